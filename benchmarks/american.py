@@ -11,8 +11,8 @@ import svcj
 from benchmarks.cases import PUT, SVCJ, ordinary_american
 from benchmarks.estimates import FIRST_SEED
 from benchmarks.rivalry import Row, at_equal_error, times, unit
-from svcj.experiments.common.task import Task
-from svcj.experiments.common.timing import timed
+from svcj.peer.task import Task
+from svcj.support.timing import timed
 
 _MODELS = 100
 # Heston puts near their exercise boundary: r, q, κ, θ, σ, ρ, then maturity, spot and variance.

@@ -12,9 +12,9 @@ import QuantLib as ql
 import svcj
 from benchmarks.cases import made_up_chain
 from benchmarks.estimates import FIRST_SEED
-from svcj.experiments.common.timing import race, timed
 from svcj.market.chain import flat_carry
 from svcj.model import FAMILIES
+from svcj.support.timing import race, timed
 
 EXAMPLE = Path(__file__).parent.parent / "config/examples/made-up-chain.csv"
 

@@ -10,7 +10,7 @@ import svcj
 from benchmarks.cases import SVCJ
 from benchmarks.rivalry import at_equal_error, times, unit
 from svcj import Barrier, Option
-from svcj.experiments.common.task import Task
+from svcj.peer.task import Task
 
 _HESTON = svcj.Model(rate=0.05, kappa=2, theta=0.05, vol_of_vol=0.4, rho=-0.6)
 _POINTS = (90.0, 100.0, 110.0), 0.04

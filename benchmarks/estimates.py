@@ -10,11 +10,11 @@ import pandas as pd
 
 import svcj
 from benchmarks.cases import Case, dated_case, ordinary_american, random_case
-from svcj.graded import refinement as spectral
 from svcj.graded import valuation
 from svcj.graded.contracts import Leg
 from svcj.graded.local import refinement as local
 from svcj.graded.mesh import Size
+from svcj.graded.spectral import refinement as spectral
 from svcj.graded.task import Estimate, Task
 from svcj.option import has_formula
 from svcj.quote import from_jet

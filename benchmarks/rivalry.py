@@ -8,10 +8,10 @@ import numpy as np
 
 import svcj
 from benchmarks.cases import BATES, HESTON, PUT
-from svcj.experiments.common import peer, tuning
-from svcj.experiments.common.task import Task
-from svcj.experiments.common.timing import race
 from svcj.graded.mesh import Size
+from svcj.peer import engines, tuning
+from svcj.peer.task import Task
+from svcj.support.timing import race
 
 ROUNDS = 3
 _TOLERANCES = 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6
@@ -31,7 +31,7 @@ Row = dict[str, object]
 
 def unit(family: str) -> Callable[[], float]:
     """One solve of the family's nearest engine, on its default grid."""
-    return peer.finite_difference(HESTON if family == "heston" else BATES, PUT, 100, 0.04)
+    return engines.finite_difference(HESTON if family == "heston" else BATES, PUT, 100, 0.04)
 
 
 def times(ours: Callable[[], object], theirs: Callable[[], object]) -> Row:
@@ -43,7 +43,7 @@ def times(ours: Callable[[], object], theirs: Callable[[], object]) -> Row:
 def at_equal_error(name: str, task: Task, wanted: float = 1e-5) -> Row:
     """QuantLib's cheapest grid that reaches the wanted error, or else its most accurate, against
     our loosest tolerance that is at least as accurate."""
-    front = tuning.front(task, _GRIDS, schemes=(tuning.SCHEME, peer.DEFAULT_SCHEME))
+    front = tuning.front(task, _GRIDS, schemes=(tuning.SCHEME, engines.DEFAULT_SCHEME))
     for setup, their_error in front:  # noqa: B007 (the last one counts)
         if their_error <= wanted:
             break

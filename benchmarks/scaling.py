@@ -11,13 +11,14 @@ import pandas as pd
 
 from benchmarks.cases import BATES, PUT, SVCJ
 from svcj import Model
-from svcj.experiments.common.timing import timed
 from svcj.experiments.efficiency.measure import phases
-from svcj.graded import contracts, refinement
+from svcj.graded import contracts
 from svcj.graded.mesh import Size
+from svcj.graded.spectral import refinement
 from svcj.model import family
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.threads import one_thread
+from svcj.support.timing import timed
 from svcj.uniform.grid import Discretisation
 
 

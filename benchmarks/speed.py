@@ -9,8 +9,8 @@ import pandas as pd
 import svcj
 from benchmarks.cases import HESTON, PUT, SVCJ
 from benchmarks.rivalry import at_equal_error, times, unit
-from svcj.experiments.common import peer
-from svcj.experiments.common.task import Task
+from svcj.peer import engines
+from svcj.peer.task import Task
 
 _SPOTS, _VARIANCE = (80.0, 100.0, 120.0), 0.04
 
@@ -19,7 +19,7 @@ def report() -> pd.DataFrame:
     knock_out = replace(PUT, kind="call", barrier=svcj.Barrier("up-and-out", 130))
     window = np.geomspace(50, 200, 31)[:, None], np.linspace(0, 0.5, 26)
     spot, variance = np.linspace(50, 200, 50)[:, None], np.linspace(0.01, 0.5, 20)
-    analytic = [peer.analytic(HESTON, PUT, s, v) for s in spot.flat for v in variance]
+    analytic = [engines.analytic(HESTON, PUT, s, v) for s in spot.flat for v in variance]
     graded = partial(svcj.price, SVCJ, PUT, method="graded")
     return pd.DataFrame(
         [

@@ -5,9 +5,9 @@ import re
 import pytest
 import yaml
 from projects import ROOT, Project
+from svcj.study.plan import Plan
 
 from svcj.study import config
-from svcj.study.plan import Plan
 
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
 WALK = ROOT / "docs/walk-through.md"

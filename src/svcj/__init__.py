@@ -1,7 +1,12 @@
 """Option prices under stochastic volatility with contemporaneous jumps (SVCJ)."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from svcj import moved
+
+sys.meta_path.append(moved.Finder())
 
 __all__ = [
     "AccuracyWarning",

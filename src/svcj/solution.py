@@ -152,7 +152,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
             meta = json.loads(str(arrays["meta"]))
             if (found := meta.pop("format")) in range(1, FORMAT + 1):
                 return _solution(meta, arrays)
-        except _DAMAGE as cause:
+        except DAMAGE as cause:
             if not os.fspath(path).endswith(".npz"):
                 raise ValueError(f"{path} is not a grid file: give a .npz from svcj list") from None
             raise ValueError(
@@ -162,7 +162,7 @@ def load(path: str | os.PathLike[str]) -> Solution:
     raise ValueError(f"{path} has format {found}, but this svcj reads up to {FORMAT}: upgrade svcj")
 
 
-_DAMAGE = (
+DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     AttributeError,
@@ -175,20 +175,24 @@ _DAMAGE = (
 )
 
 
+def contract(model: dict[str, Any], option: dict[str, Any]) -> tuple[Model, Option]:
+    """From the two entries of a file's `meta`."""
+    barrier = Barrier(**option["barrier"]) if option.get("barrier") else None
+    return Model(**model), Option(**option | {"barrier": barrier})
+
+
 def _solution(meta: dict[str, Any], arrays: dict[str, Floats]) -> Solution:
     spot, variance, price = arrays["spot"], arrays["variance"], arrays["price"]
     if price.shape != (spot.size, variance.size) or not np.isfinite(price).all():
         raise ValueError("price does not fill the grid")
-    contract = meta.pop("option")
-    if contract.get("barrier"):
-        contract["barrier"] = Barrier(**contract["barrier"])
+    model, option = contract(meta.pop("model"), meta.pop("option"))
     boundary = None
     if "boundary_time" in arrays:
         boundary = ExerciseBoundary(arrays["boundary_time"], variance, arrays["boundary_spot"])
     return Solution(
         scheme=meta.pop("scheme"),
-        model=Model(**meta.pop("model")),
-        option=Option(**contract),
+        model=model,
+        option=option,
         packages=meta.pop("packages", {}),
         discretisation=meta,
         spot=spot,

@@ -7,7 +7,7 @@ from scipy import stats
 
 import svcj
 from benchmarks.cases import BATES, HESTON, PUT, SVCJ
-from svcj.experiments.common import published
+from svcj.experiments.validation import published
 
 EUROPEAN = [case for case in published.cases() if case.option.is_vanilla]
 MONEYNESS = np.array([0.05, 0.5, 0.9, 0.999, 1, 1.001, 1.3, 3, 20])

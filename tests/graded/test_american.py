@@ -7,9 +7,10 @@ from oracles import binomial_american, simulate
 import svcj
 from benchmarks.cases import BATES, PUT, SVCJ, random_case
 from benchmarks.estimates import trial
-from svcj.experiments.common import peer, published
+from svcj.experiments.validation import published
 from svcj.graded import contracts
 from svcj.graded.mesh import Size
+from svcj.peer import engines
 from svcj.study.runs.graded import GradedRun
 
 AMERICAN = replace(PUT, exercise="american")
@@ -46,7 +47,7 @@ def test_against_quantlib(kind, intensity):
     model = replace(BATES, dividend=0.04, theta=0.05, vol_of_vol=0.4, **jumps)
     option = replace(AMERICAN, kind=kind)
     coarse, fine = (
-        peer.finite_difference(model, option, 100, 0.05, Size(250, 30, steps))()
+        engines.finite_difference(model, option, 100, 0.05, Size(250, 30, steps))()
         for steps in (100, 200)
     )
     extrapolated = 2 * fine - coarse  # its exercise step is of first order

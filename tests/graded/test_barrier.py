@@ -7,9 +7,9 @@ from oracles import black_scholes_barrier, simulated_knock_out
 import svcj
 from benchmarks.cases import HESTON, PUT, SVCJ, random_case
 from benchmarks.estimates import trial
-from svcj.experiments.common import peer
 from svcj.graded.mesh import Size
 from svcj.option import BARRIER_KINDS, KINDS
+from svcj.peer import engines
 
 
 def contract(kind, barrier, level, strike=100):
@@ -49,7 +49,7 @@ def test_greeks_match_black_scholes():
 def test_against_quantlib(option):
     model = replace(HESTON, theta=0.04)
     coarse, fine = (
-        peer.finite_difference(model, option, 100, 0.04, Size(400, 100, n))() for n in (200, 400)
+        engines.finite_difference(model, option, 100, 0.04, Size(400, 100, n))() for n in (200, 400)
     )
     extrapolated = 2 * fine - coarse  # with a barrier it is of first order in time
     assert svcj.price(model, option, 100, 0.04).value == pytest.approx(extrapolated, abs=1e-3)

@@ -10,12 +10,12 @@ import svcj
 from benchmarks.cases import HESTON, PUT, SVCJ
 from benchmarks.estimates import trial
 from svcj import Barrier
-from svcj.experiments.common import peer
-from svcj.experiments.common.orders import fitted
+from svcj.experiments.accuracy.orders import fitted
 from svcj.graded import contracts
 from svcj.graded.local import refinement
 from svcj.graded.local.terms import Terms
 from svcj.graded.mesh import Size
+from svcj.peer import engines
 
 CASES = list(map(json.loads, (ROOT / "tests/data/prices.jsonl").read_text().splitlines()))
 CALL, SPOTS = replace(PUT, kind="call"), np.array([88.0, 100, 115])
@@ -160,7 +160,7 @@ def test_put_call_parity_holds_with_dividends():
 def test_dividends_against_quantlib(option):
     model = replace(HESTON, theta=0.04, cash_dividends=[(0.25, 4)])
     coarse, fine = (
-        peer.finite_difference(model, option, 100, 0.04, Size(300, 30, n))() for n in (100, 200)
+        engines.finite_difference(model, option, 100, 0.04, Size(300, 30, n))() for n in (100, 200)
     )
     assert value(model, option, 100) == pytest.approx(2 * fine - coarse, abs=6e-3)
 

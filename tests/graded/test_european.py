@@ -6,9 +6,9 @@ import pytest
 import svcj
 from benchmarks.cases import BATES, HESTON, PUT, SVCJ
 from benchmarks.estimates import trial
-from svcj.experiments.common import published
+from svcj.experiments.validation import published
 from svcj.fourier import lewis
-from svcj.graded import refinement
+from svcj.graded.spectral import refinement
 
 CASES = {case.id: case for case in published.cases() if case.option.is_vanilla}
 

@@ -6,13 +6,14 @@ import pytest
 
 import svcj
 from benchmarks.cases import PUT, SVCJ
-from svcj.experiments.common.orders import fitted
-from svcj.graded import contracts, tableau
+from svcj.experiments.accuracy.orders import fitted
+from svcj.graded import contracts
 from svcj.graded.axes import VarianceAxis
-from svcj.graded.banded import KroneckerSum
-from svcj.graded.jumps import JumpIntegral
 from svcj.graded.mesh import Size
-from svcj.graded.refinement import gradings, solve
+from svcj.graded.spectral import tableau
+from svcj.graded.spectral.banded import KroneckerSum
+from svcj.graded.spectral.jumps import JumpIntegral
+from svcj.graded.spectral.refinement import gradings, solve
 
 
 def task_for(model, option=PUT):

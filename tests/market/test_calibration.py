@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from projects import ROOT
+from svcj.study.plan import Plan
 
 import svcj
 from benchmarks.cases import made_up_chain, ordinary_american
@@ -12,7 +13,6 @@ from svcj.cli import main
 from svcj.market.calibration import calibrate_each
 from svcj.model import FAMILIES, PARAMETERS
 from svcj.study import config
-from svcj.study.plan import Plan
 
 EXAMPLE = ROOT / "config/examples/made-up-chain.csv"
 HESTON = made_up_chain(0, "heston")

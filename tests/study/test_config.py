@@ -1,9 +1,9 @@
 from pathlib import Path
 
 import pytest
+from svcj.study.plan import Plan
 
 from svcj.study import config
-from svcj.study.plan import Plan
 
 CONFIGS = Path(__file__).parents[2] / "config"
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1},' * 9}]\n" for n in range(1, 9))

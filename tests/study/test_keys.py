@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 from projects import ROOT
+from svcj.study.plan import Plan
 
 from svcj.experiments.registry import EXPERIMENTS
 from svcj.study import cache, config, sources
-from svcj.study.plan import Plan
 from svcj.support import version
 
 QUICK = config.parse(config.read(ROOT / "config/quick.yaml"))
@@ -36,7 +36,7 @@ def test_a_key_covers_every_module_that_its_job_loads(rule, tmp_path):
 
 
 def test_keys_cover_data_files_but_no_figure_and_no_other_solver():
-    assert "experiments/common/reference-prices.csv" in covered("measure_validation")
+    assert "experiments/validation/reference-prices.csv" in covered("measure_validation")
     assert not [name for rule in JOBS for name in covered(rule) if "report" in name]
     assert not [name for name in covered("solve_hoc") if "graded" in name]
     assert not [name for name in covered("solve_graded") if "uniform" in name]
@@ -69,7 +69,7 @@ def test_only_the_meaning_of_code_counts(edited, same):
 
 
 def test_planning_imports_nothing_heavy():
-    code = "from svcj.study import config, launch; launch.Plan(config.parse())"
+    code = "import svcj.study.launch; from svcj.pipeline import Plan, parse; Plan(parse())"
     loaded = set(python(f"import sys; {code}; print(*sys.modules)").split())
     assert not loaded & {
         "pandas",

@@ -3,8 +3,9 @@
 import pandas as pd
 import pytest
 
-from svcj.experiments.common import doubt, timing
+from svcj.experiments.efficiency import doubt
 from svcj.study.handles import Table
+from svcj.support import timing
 
 
 @pytest.fixture

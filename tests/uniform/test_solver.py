@@ -7,7 +7,7 @@ from projects import ROOT
 
 import svcj
 from benchmarks.cases import BATES, HESTON, PUT, SVCJ
-from svcj.experiments.common.orders import fitted
+from svcj.experiments.accuracy.orders import fitted
 from svcj.experiments.stability.measure import time_order
 from svcj.study.runs.uniform import UniformRun
 from svcj.uniform.grid import Discretisation

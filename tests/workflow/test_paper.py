@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 import yaml
 from projects import ROOT, Project, first_release
+from svcj.study.plan import Plan
 
 from svcj.cli import main
 from svcj.report.typeset import typeset
 from svcj.study import config
 from svcj.study.layout import files_in
-from svcj.study.plan import Plan
 
 QUICK = ("--configfile", "config/quick.yaml")
 PLAN = Plan(config.parse(config.read(ROOT / QUICK[1])))

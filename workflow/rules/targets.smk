@@ -1,7 +1,7 @@
 # What the study's own Snakefile builds by default.
 EVERYTHING = [path for job in PLAN.jobs.values() for path in job.paths]
 
-for experiment in EXPERIMENTS:
+for experiment in PLAN.experiments:
 
     rule:
         name:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from svcj.study import layout, sources
 from svcj.support import files
+from svcj.support.shipped import SHIPPED
 
 CONTENTS = ("Snakefile", "config", "profiles", "results/README.md")
 # Edits to these call code or read results that are gone, so they cannot stay in force.
@@ -53,9 +54,9 @@ def run(arguments: argparse.Namespace) -> None:
 def _template(*entries: str) -> dict[str, bytes]:
     found = {}
     for entry in entries:
-        top = layout.SHIPPED / entry
+        top = SHIPPED / entry
         for path in layout.files_in(top).values() if top.is_dir() else [top]:
-            found[path.relative_to(layout.SHIPPED).as_posix()] = path.read_bytes()
+            found[path.relative_to(SHIPPED).as_posix()] = path.read_bytes()
     return found
 
 
@@ -75,7 +76,7 @@ def _clear_earlier_version(folder: Path, template: dict[str, bytes]) -> None:
     backups = (folder / f"before-upgrade{f'-{n}' if n > 1 else ''}" for n in itertools.count(1))
     backup = next(path for path in backups if not path.exists())
     for name in sorted(name for name in names if (folder / name).is_file()):
-        path, shipped = folder / name, layout.SHIPPED / name
+        path, shipped = folder / name, SHIPPED / name
         content = path.read_bytes()
         if content == template.get(name):
             continue

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import yaml
 
+from svcj import pipeline
 from svcj.model import PARAMETERS
-from svcj.study import config
-from svcj.study.plan import Plan
 from svcj.study.runs.uniform import UniformRun
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ def text(fit: Fit, calibration: dict[str, Any]) -> str:
 
 def _uniform_fault(settings: dict[str, Any]) -> str | None:
     try:
-        for job in Plan(config.parse(settings)).cached.values():
+        for job in pipeline.Plan(pipeline.parse(settings)).cached.values():
             if isinstance(run := job.call.args[0], UniformRun) and run.grid.h >= _TRIED_FROM:
                 run.solve()
     except ValueError as fault:

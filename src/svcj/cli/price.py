@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from svcj import pricing
+from svcj import pipeline, pricing
 from svcj.cli import text
 from svcj.model import PARAMETERS, Model
 from svcj.option import (
@@ -22,7 +22,6 @@ from svcj.option import (
     describe_fully,
 )
 from svcj.quote import COLUMNS, ExerciseBoundary, Quote
-from svcj.study import config
 from svcj.support import checks, progress
 
 _DOUBTFUL = 0.1  # a Greek is marked if its estimated error is over this share of its size
@@ -159,8 +158,8 @@ def _model_and_option(arguments: argparse.Namespace) -> tuple[Model, Option]:
         barrier["level"] = barrier["level"][0]
     if arguments.config:
         flags = {"model": model, "option": option | ({"barrier": barrier} if barrier else {})}
-        merged = config.merge([*map(config.read, arguments.config), flags])
-        study = config.parse(merged)
+        merged = pipeline.merge([*map(pipeline.read, arguments.config), flags])
+        study = pipeline.parse(merged)
         if unset := [name for name in PARAMETERS if name not in merged["model"]]:
             _note(f"note: the source paper's values stand in for {', '.join(unset)}")
         return study.model.build(), study.option.build()

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from svcj.graded import polynomials
+from svcj.support import normal
 from svcj.support.arrays import Floats, Integers
 
 REACH = 3  # stencils span this many nodes on each side, which gives sixth order
@@ -157,3 +159,16 @@ class VarianceAxis:
 class Mesh(NamedTuple):
     x: SpotAxis
     v: VarianceAxis
+
+
+def normal_average(axis: SpotAxis, mean: float, std: float, at: Floats) -> Floats:
+    """The matrix of u ↦ ∫ u(y) N(y; x + mean, std) dy over the mesh, for each x in `at`."""
+    x, (pieces, index) = axis.nodes, axis.pieces
+    offset = x[:-1, None] - at - mean  # of each cell's left node from each density's centre
+    moments = normal.moments(offset, np.diff(x), std, len(pieces) - 1)
+    shares = (pieces.transpose(1, 2, 0) @ moments).reshape(index.size, at.size)
+    to_nodes = scipy.sparse.csc_array(
+        (np.ones(index.size), index.ravel(), np.arange(index.size + 1))
+    )
+    matrix: Floats = (to_nodes @ shares).T
+    return matrix

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from svcj.graded import refinement as spectral
 from svcj.graded.local import refinement as local
 from svcj.graded.local.terms import Date, Terms
 from svcj.graded.mesh import Size
 from svcj.graded.problem import Put
+from svcj.graded.spectral import refinement as spectral
 from svcj.graded.task import Estimate, Task
 from svcj.model import Model
 from svcj.option import Option

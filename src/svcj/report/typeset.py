@@ -12,8 +12,8 @@ from collections.abc import Mapping
 from contextlib import chdir
 from pathlib import Path
 
-from svcj.study.layout import SHIPPED
 from svcj.support import files
+from svcj.support.shipped import SHIPPED
 
 _WHEEL_FOLDERS = {
     ("Linux", "x86_64"): "x86_64-linux",

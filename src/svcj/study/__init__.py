@@ -3,6 +3,6 @@
 
 def workflow() -> str:
     """The file that a study's Snakefile includes. Folders from `svcj init` rely on this name."""
-    from svcj.study.layout import SHIPPED
+    from svcj.support.shipped import SHIPPED
 
     return str(SHIPPED / "workflow/Snakefile")

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from svcj.study import layout, locks, pool, stamps
 from svcj.study.jobs import CachedJob, Job
-from svcj.study.plan import Plan
+from svcj.study.planning import Plan
 from svcj.support import files
 
 _MOST_WAIT = 20  # seconds, for another study that is solving the same thing

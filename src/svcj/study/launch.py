@@ -3,24 +3,24 @@
 import os
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import config, console, pool
+from svcj.study import console, pool, reader
 from svcj.study.build import Build
-from svcj.study.plan import Plan
+from svcj.study.planning import Plan
 from svcj.study.schema import ConfigError
 
 _BASE = "config/config.yaml"
 
 
-def begin(workflow: Any) -> Build:
+def begin(workflow: Any, planned: Callable[..., Plan]) -> Build:
     """Check the config and plan the study, or exit with one message."""
     shield_interpreter()
     try:
-        study = Plan(config.parse(*_layers(workflow)))
+        study = planned(*_layers(workflow))
     except ConfigError as error:
         sys.exit(f"Config error: {error}")
     workflow.config.clear()
@@ -37,15 +37,15 @@ def begin(workflow: Any) -> Build:
 
 def _layers(workflow: Any) -> Iterator[dict[str, Any]]:
     """The files and the words as they were typed: Snakemake's readers take 0100 for 64."""
-    yield config.read(_BASE)
+    yield reader.read(_BASE)
     for path in workflow.config_settings.configfiles:
-        layer = config.read(path)
+        layer = reader.read(path)
         if "__use_yte__" in layer:  # a template, which only Snakemake can expand
             from snakemake.common.configfile import load_configfile
 
             layer = load_configfile(path)
         yield layer
-    yield from map(config.assignment, workflow.config_settings.config_args or ())
+    yield from map(reader.assignment, workflow.config_settings.config_args or ())
 
 
 def close(workflow: Any, build: Build) -> None:

@@ -2,16 +2,13 @@
 
 from pathlib import Path
 
-from svcj.study.sources import PACKAGE
+from svcj.support.shipped import SHIPPED
 
 GRIDS = "results/grids"
 MEASUREMENTS = "results/measurements"
 TIMED = f"{MEASUREMENTS}/timed"
 TRACKED_PAPER = "docs/paper.pdf"
 SCRATCH = ".snakemake/svcj"
-
-# The workflow, the configs and the paper: inside a wheel, or at the top of a checkout.
-SHIPPED = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parent.parent
 
 
 def files_in(folder: Path) -> dict[str, Path]:

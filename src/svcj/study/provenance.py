@@ -9,6 +9,7 @@ from svcj.study import cache, sources
 from svcj.study.schema import Config
 from svcj.support import files
 from svcj.support.machine import machine
+from svcj.support.shipped import PACKAGE
 from svcj.support.version import versions
 
 _PACKAGES = sorted(cache.NUMERICAL | cache.PRESENTING | {"snakemake", "pydantic"})
@@ -35,7 +36,7 @@ def write(planned: Facts, path: str) -> None:
 
 def _commit() -> str | None:
     """The checkout's commit. An installed wheel has none."""
-    root = sources.PACKAGE.parent.parent
+    root = PACKAGE.parent.parent
     if not (root / ".git").exists():
         return None
     command = ["git", "describe", "--always", "--dirty", "--abbrev=12"]

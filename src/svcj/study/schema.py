@@ -185,7 +185,7 @@ class Timing(Section):
 
 
 class Config(Section):
-    """`config.parse` adds the experiments' own sections."""
+    """`layers.schema_with` adds the experiments' own sections."""
 
     name: Annotated[str, AfterValidator(_folder_name)] = "replication"
     model: ModelSection = ModelSection()

@@ -7,7 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-PACKAGE = Path(__file__).resolve().parent.parent
+from svcj.moved import HOMES
+from svcj.support.shipped import PACKAGE
 
 
 class Fingerprint(NamedTuple):
@@ -46,6 +47,7 @@ def imported_by(roots: frozenset[str]) -> Code:
     seen: set[tuple[str, bool]] = set()
 
     def visit(name: str, named: bool) -> None:
+        name = HOMES.get(name, name)
         if name.partition(".")[0] != PACKAGE.name:
             libraries.add(name.partition(".")[0])
         elif (name, named) not in seen and (module := _module(name)):
@@ -135,4 +137,5 @@ def _imported(node: ast.Import | ast.ImportFrom, package: str) -> Iterator[str]:
     origin = ".".join(filter(None, [*base, node.module]))
     for alias in node.names:
         inner = f"{origin}.{alias.name}"
-        yield inner if origin.startswith(PACKAGE.name) and _path(inner) else origin
+        is_module = origin.startswith(PACKAGE.name) and (inner in HOMES or _path(inner))
+        yield inner if is_module else origin

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.experiments.common import orders
+from svcj.experiments.accuracy import orders
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
 

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
+from svcj.experiments import setup
+from svcj.experiments.accuracy.errors import Ladder
 from svcj.experiments.closures import report, tables
-from svcj.experiments.common import setup
-from svcj.experiments.common.errors import Ladder
 from svcj.model import family, restrict
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Grid

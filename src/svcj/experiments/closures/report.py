@@ -3,8 +3,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from svcj.experiments.accuracy.orders import SHARE, fitted
 from svcj.experiments.closures import tables
-from svcj.experiments.common.orders import SHARE, fitted
 from svcj.report import latex, style
 from svcj.report.latex import Entry
 from svcj.study.handles import Table

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.experiments.common import errors
-from svcj.experiments.common.errors import Ladder
+from svcj.experiments.accuracy import errors
+from svcj.experiments.accuracy.errors import Ladder
 from svcj.study.handles import Grid
 from svcj.study.runs.uniform import UniformRun
 from svcj.study.schema import Interior

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from svcj.experiments.common import setup
+from svcj.experiments import setup
 from svcj.experiments.contracts import measure, report, tables
 from svcj.graded.mesh import Size
 from svcj.model import Model

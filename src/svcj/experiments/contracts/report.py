@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from svcj.experiments.common.orders import fitted
+from svcj.experiments.accuracy.orders import fitted
 from svcj.report import latex, style
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry

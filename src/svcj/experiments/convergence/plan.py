@@ -1,7 +1,8 @@
 from typing import NamedTuple
 
-from svcj.experiments.common import errors, setup
-from svcj.experiments.common.errors import Ladder
+from svcj.experiments import setup
+from svcj.experiments.accuracy import errors
+from svcj.experiments.accuracy.errors import Ladder
 from svcj.experiments.convergence import report, tables
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from svcj.experiments.common.curves import NORMS, against_mesh
+from svcj.experiments.accuracy.curves import NORMS, against_mesh
 from svcj.report import latex, style
 from svcj.report.latex import Entry
 from svcj.study.handles import Table

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svcj.experiments.common import errors, orders
+from svcj.experiments.accuracy import errors, orders
 from svcj.study.handles import Grid, Table
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.lazy import pd

@@ -1,7 +1,8 @@
 from typing import Annotated, Literal, get_args
 
-from svcj.experiments.common import errors, setup
-from svcj.experiments.common.errors import Ladder
+from svcj.experiments import setup
+from svcj.experiments.accuracy import errors
+from svcj.experiments.accuracy.errors import Ladder
 from svcj.experiments.diagnostics import report
 from svcj.study.experiment import Experiment, Study
 from svcj.study.schema import AnyCase, Distinct, Positive, Settings

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from svcj.experiments.common import orders
+from svcj.experiments.accuracy import orders
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.handles import Table

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
-from svcj.experiments.common.timing import race
 from svcj.model import family
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.lazy import pd
 from svcj.support.machine import machine
 from svcj.support.stopwatch import Stopwatch
+from svcj.support.timing import race
 from svcj.uniform import solver
 
 PHASES = ("assembly", "factorisation", "jumps", "solves")

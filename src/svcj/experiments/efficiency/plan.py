@@ -1,6 +1,5 @@
-from svcj.experiments.common import doubt
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
-from svcj.experiments.efficiency import measure, report
+from svcj.experiments.efficiency import doubt, measure, report
 from svcj.study.cost import in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table

@@ -3,7 +3,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from svcj.experiments.common.curves import NORMS, curves
+from svcj.experiments.accuracy.curves import NORMS, curves
 from svcj.experiments.efficiency.measure import PHASES
 from svcj.report import latex, style
 from svcj.report.labels import MODELS

@@ -1,4 +1,4 @@
-from svcj.experiments.common import setup
+from svcj.experiments import setup
 from svcj.experiments.graded import report, tables
 from svcj.study.experiment import Experiment, Study
 

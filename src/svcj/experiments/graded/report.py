@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from svcj.experiments.common.orders import fitted
+from svcj.experiments.accuracy.orders import fitted
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.handles import Table

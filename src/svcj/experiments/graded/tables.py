@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svcj.experiments.common import errors
+from svcj.experiments.accuracy import errors
 from svcj.model import family
 from svcj.option import describe, has_formula
 from svcj.study.handles import Grid

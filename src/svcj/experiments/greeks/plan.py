@@ -1,4 +1,4 @@
-from svcj.experiments.common import setup
+from svcj.experiments import setup
 from svcj.experiments.greeks import measure, report
 from svcj.study.cost import Cost
 from svcj.study.experiment import Experiment, Study

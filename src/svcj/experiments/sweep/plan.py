@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from svcj.experiments.common import setup
+from svcj.experiments import setup
 from svcj.experiments.sweep import report, tables
 from svcj.model import PARAMETERS, Model, family, restrict
 from svcj.option import Option, has_formula

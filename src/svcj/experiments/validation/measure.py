@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from svcj.experiments.common import published
+from svcj.experiments.validation import published
 from svcj.pricing import price
 from svcj.support.lazy import pd
 

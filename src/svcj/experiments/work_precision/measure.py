@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from svcj.experiments.common import tuning
-from svcj.experiments.common.task import REFERENCE_TOL, Task
-from svcj.experiments.common.timing import COLUMNS, race
 from svcj.graded.mesh import Size
+from svcj.peer import tuning
+from svcj.peer.task import REFERENCE_TOL, Task
 from svcj.pricing import price
 from svcj.study.handles import Table
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.lazy import pd
 from svcj.support.machine import machine
+from svcj.support.timing import COLUMNS, race
 
 
 def peer_errors(task: Task, stock: list[Size], candidates: list[Size]) -> pd.DataFrame:

@@ -2,13 +2,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from svcj.experiments.common import doubt, setup, tuning
-from svcj.experiments.common.task import Task
+from svcj.experiments import setup
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
+from svcj.experiments.efficiency import doubt
 from svcj.experiments.efficiency.plan import EXPERIMENT as EFFICIENCY
 from svcj.experiments.work_precision import measure, report, tables
 from svcj.graded.mesh import Size
 from svcj.model import family
+from svcj.peer import tuning
+from svcj.peer.task import Task
 from svcj.study.cost import Cost, in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from svcj.experiments.common.task import REFERENCE_TOL
 from svcj.graded.mesh import Size
+from svcj.peer.task import REFERENCE_TOL
 from svcj.report import latex, style
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry

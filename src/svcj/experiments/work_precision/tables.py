@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from svcj.experiments.common import timing
-from svcj.experiments.common.task import Task
 from svcj.model import family
+from svcj.peer.task import Task
 from svcj.study.handles import Grid, Table
 from svcj.study.runs.uniform import UniformRun
+from svcj.support import timing
 from svcj.support.lazy import pd
 
 _COLUMNS = ["model", "method", "setting", "error", *timing.COLUMNS, "machine", "quantlib"]

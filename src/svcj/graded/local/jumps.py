@@ -7,8 +7,7 @@ averaged along them, and interpolated back. The normal part of Y is then a matri
 import numpy as np
 import scipy
 
-from svcj.graded.axes import SpotAxis
-from svcj.graded.jumps import normal_average
+from svcj.graded.axes import SpotAxis, normal_average
 from svcj.graded.local.axis import Axis, Mesh
 from svcj.graded.local.compiled import kernels
 from svcj.graded.local.far import Far

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from svcj.experiments.common.orders import fitted
+from svcj.experiments.accuracy.orders import fitted
 from svcj.report import style
 from svcj.report.labels import MODELS
 from svcj.support.lazy import pd

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from svcj.experiments.common.errors import Ladder
+from svcj.experiments.accuracy.errors import Ladder
 from svcj.graded.mesh import Size
 from svcj.model import FAMILIES, Model, family, restrict
 from svcj.option import Option

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from svcj.experiments.common.timing import MOST_SPREAD
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.experiment import Study
 from svcj.study.handles import Table
+from svcj.support.timing import MOST_SPREAD
 
 
 def watch(study: Study, name: str, table: Table, shown_with: Table) -> None:

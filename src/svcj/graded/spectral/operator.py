@@ -3,8 +3,8 @@
 import numpy as np
 
 from svcj.graded.axes import Mesh
-from svcj.graded.banded import KroneckerSum
 from svcj.graded.problem import Put
+from svcj.graded.spectral.banded import KroneckerSum
 
 
 def assemble(put: Put, mesh: Mesh) -> KroneckerSum:

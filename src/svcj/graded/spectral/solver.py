@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svcj.graded import stepping
 from svcj.graded.axes import Mesh
 from svcj.graded.problem import Put
-from svcj.graded.system import System
+from svcj.graded.spectral import stepping
+from svcj.graded.spectral.system import System
 from svcj.support.arrays import Floats
 
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from svcj.graded import operator
 from svcj.graded.axes import Mesh
-from svcj.graded.jumps import JumpIntegral
 from svcj.graded.problem import Put
-from svcj.graded.start import smoothed_payoff
+from svcj.graded.spectral import operator
+from svcj.graded.spectral.jumps import JumpIntegral
+from svcj.graded.spectral.start import smoothed_payoff
 from svcj.quote import D_TAU
 from svcj.support.arrays import Floats
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.graded import domain, solver, tails
+from svcj.graded import domain, tails
 from svcj.graded.axes import REACH
 from svcj.graded.mesh import Grading, Size
 from svcj.graded.problem import Put
-from svcj.graded.solver import Surface
+from svcj.graded.spectral import solver
+from svcj.graded.spectral.solver import Surface
 from svcj.graded.task import (
     AROUND,
     ROUNDING,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.experiments.common.task import Task
 from svcj.graded.mesh import Size
 from svcj.model import family
+from svcj.peer.task import Task
 
 X_NODES = (50, 100, 200, 400, 800, 1600)
 VARIANCE_NODES = (12, 25, 50, 100)
@@ -25,11 +25,11 @@ class Setup(NamedTuple):
     scheme: str = ""  # by default, SCHEME if tuned, and else QuantLib's own
 
     def job(self, task: Task, spot: float) -> Callable[[], float]:
-        from svcj.experiments.common import peer
+        from svcj.peer import engines
 
         widened = self.tuned and family(task.model) == "bates" and task.option.is_vanilla
-        engine = peer.widened_bates if widened else peer.finite_difference
-        scheme = self.scheme or (SCHEME if self.tuned else peer.DEFAULT_SCHEME)
+        engine = engines.widened_bates if widened else engines.finite_difference
+        scheme = self.scheme or (SCHEME if self.tuned else engines.DEFAULT_SCHEME)
         return engine(task.model, task.option, spot, task.variance, self.grid, scheme=scheme)
 
     def error(self, task: Task, enough: float = math.inf, order: list[int] | None = None) -> float:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from svcj.graded.system import System
-from svcj.graded.tableau import DIAGONAL, EXPLICIT, IMPLICIT, TIMES, WEIGHTS
+from svcj.graded.spectral.system import System
+from svcj.graded.spectral.tableau import DIAGONAL, EXPLICIT, IMPLICIT, TIMES, WEIGHTS
 from svcj.support import progress
 from svcj.support.arrays import Floats
 

@@ -9,9 +9,9 @@ any width works. The exponential Z needs no quadrature: w = E[u(x + ρ_J Z, v + 
 import numpy as np
 import scipy
 
-from svcj.graded.axes import Mesh, SpotAxis
-from svcj.graded.banded import BandedLU, KroneckerSum
+from svcj.graded.axes import Mesh, normal_average
 from svcj.graded.problem import Put
+from svcj.graded.spectral.banded import BandedLU, KroneckerSum
 from svcj.support import normal
 from svcj.support.arrays import Floats
 
@@ -60,16 +60,3 @@ def _exponential_average(put: Put, mesh: Mesh) -> BandedLU:
     d_v = mesh.v.upwind(np.ones(mesh.v.size))
     slope = KroneckerSum([(put.jump_correlation * d_x, np.eye(len(d_v))), (same, d_v)])
     return slope.resolvent(put.upsilon)
-
-
-def normal_average(axis: SpotAxis, mean: float, std: float, at: Floats) -> Floats:
-    """The matrix of u ↦ ∫ u(y) N(y; x + mean, std) dy over the mesh, for each x in `at`."""
-    x, (pieces, index) = axis.nodes, axis.pieces
-    offset = x[:-1, None] - at - mean  # of each cell's left node from each density's centre
-    moments = normal.moments(offset, np.diff(x), std, len(pieces) - 1)
-    shares = (pieces.transpose(1, 2, 0) @ moments).reshape(index.size, at.size)
-    to_nodes = scipy.sparse.csc_array(
-        (np.ones(index.size), index.ravel(), np.arange(index.size + 1))
-    )
-    matrix: Floats = (to_nodes @ shares).T
-    return matrix

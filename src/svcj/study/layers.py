@@ -9,11 +9,7 @@ from typing import Annotated, Any, get_args
 from pydantic import ValidationError, create_model
 from pydantic_core import ErrorDetails
 
-from svcj.experiments.registry import EXPERIMENTS
-from svcj.study.reader import assignment, read
-from svcj.study.schema import Config, ConfigError, Nullable, Section
-
-__all__ = ["ConfigError", "assignment", "merge", "parse", "read"]
+from svcj.study.schema import Config, ConfigError, Nullable, Section, Settings
 
 _COMMA_HINT = "write decimals with a point, and no thousands separator"
 
@@ -29,22 +25,22 @@ def merge(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 @cache
-def _schema() -> type[Config]:
+def schema_with(*settings: type[Settings]) -> type[Config]:
+    """The shared keys, and the experiments' own sections."""
     sections: dict[str, Any] = {
         kind.key: (Annotated[kind | None, Nullable], None) if kind.optional else (kind, kind())
-        for experiment in EXPERIMENTS
-        for kind in experiment.settings
+        for kind in settings
     }
     return create_model("Config", __base__=Config, **sections)
 
 
-def parse(*layers: Mapping[str, Any]) -> Config:
+def parse(schema: type[Config], *layers: Mapping[str, Any]) -> Config:
     try:
-        return _schema().model_validate(merge(layers))
+        return schema.model_validate(merge(layers))
     except ValidationError as error:
         # A misspelt key also shows as a missing one, so unknown keys come first.
         first = min(error.errors(), key=lambda fault: fault["type"] not in _UNKNOWN)
-        raise ConfigError(_explain(first)) from None
+        raise ConfigError(_explain(first, list(_keys(schema)))) from None
 
 
 _UNKNOWN = ("extra_forbidden", "invalid_key")
@@ -58,20 +54,18 @@ _FIXES = {
 }
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(fault: ErrorDetails, known: list[str]) -> str:
     path, value = fault["loc"], fault["input"]
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
     if fault["type"] in _UNKNOWN:
-        return _unknown_key([str(part) for part in path])
+        return _unknown_key([str(part) for part in path], known)
     if fault["type"] == "value_error":
         return f"{key}: {fault['ctx']['error']}".removeprefix(": ")
     if fault["type"] == "missing":
         return f"{key} {_FIXES['missing']}"
     fix = _FIXES.get(fault["type"]) or re.sub(r"^\w+ should", "must", fault["msg"])
     if fault["type"] == "model_type":
-        inner = [
-            name.removeprefix(f"{key}.") for name in _keys(_schema()) if name.startswith(f"{key}.")
-        ]
+        inner = [name.removeprefix(f"{key}.") for name in known if name.startswith(f"{key}.")]
         fix = f"must be a mapping with keys among {', '.join(inner)}"
     in_list = isinstance(path[-1], int)  # there 0,4 has become the two entries 0 and 4
     if re.search(r"\d,\d", str(value)) or (in_list and str(value) == "0"):
@@ -79,8 +73,8 @@ def _explain(fault: ErrorDetails) -> str:
     return f"{key} is {str(value)[:60]}, but {fix.replace(' after validation', '')}"
 
 
-def _unknown_key(path: list[str]) -> str:
-    key, known = ".".join(path), list(_keys(_schema()))
+def _unknown_key(path: list[str], known: list[str]) -> str:
+    key = ".".join(path)
     if path[-1].isdigit():  # {rho: -0,5} has the keys rho and 5
         return f"unknown key {key}: {_COMMA_HINT}"
     elsewhere = [name for name in known if name.split(".")[-1] == path[-1]]

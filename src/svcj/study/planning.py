@@ -3,37 +3,44 @@
 Planning solves nothing and imports neither pandas nor matplotlib, so that a no-op stays quick.
 """
 
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from svcj.experiments.registry import EXPERIMENTS
-from svcj.report import latex, macros, settings, typeset
+from svcj.report import latex, macros, typeset
 from svcj.study import cache, layout, provenance, verify
-from svcj.study.experiment import Study, Work
+from svcj.study.experiment import Experiment, Study, Work
 from svcj.study.handles import File, Table
 from svcj.study.jobs import Job
 from svcj.study.schema import Config
 
 
 class Plan(Work):
-    def __init__(self, config: Config) -> None:
+    def __init__(
+        self,
+        config: Config,
+        experiments: Sequence[Experiment[object]],
+        quoted: Iterable[latex.Entry],
+    ) -> None:
+        """`quoted` has the settings as the paper gives them."""
         super().__init__()
         study = Study(config, self)
         self.config, self.folder = config, study.folder
-        for experiment in EXPERIMENTS:
+        self.experiments = experiments
+        for experiment in experiments:
             study.maybe(experiment)
         self.figures = [job for job in self.jobs.values() if job.caption]
         self.tables = [job for job in self.jobs.values() if not job.caption]
-        self.macros = self._macros()
+        self.macros = self._macros(quoted)
         self.paper = self._paper()
         self.jobs |= {job.rule: job for job in (self.macros, self.paper)}
         self.verify = self._verify()
         self.record = self._record()
         self.jobs[self.record.rule] = self.record
 
-    def _macros(self) -> Job:
-        fixed: list[latex.Entry] = [(e.name, e.name in self.targets) for e in EXPERIMENTS]
-        fixed += settings.entries(self.config)
+    def _macros(self, quoted: Iterable[latex.Entry]) -> Job:
+        fixed: list[latex.Entry] = [(e.name, e.name in self.targets) for e in self.experiments]
+        fixed += quoted
         for figure in self.figures:
             name = Path(figure.paths[0]).stem
             fixed.append((f"figure.{name}.caption", latex.prose(figure.caption)))

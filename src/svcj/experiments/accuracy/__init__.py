@@ -1,0 +1,1 @@
+"""Error norms, orders of convergence, and their curves."""

@@ -1,0 +1,1 @@
+"""The solver for smooth prices: wide stencils in x, and Chebyshev collocation in the variance."""
