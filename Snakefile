@@ -1,4 +1,4 @@
-# The rules come with the svcj package, so this file stays the same from one version to the next.
+# The rules come with the svcj package, so this file works with any later version.
 
 import os
 import sys
@@ -21,3 +21,7 @@ rule all:
     input:
         EVERYTHING,
     localrule: True
+
+
+# Rules of your own go here. For an example, remove the # below and see examples/own.yaml.
+# include: "examples/skew.smk"

@@ -26,7 +26,7 @@ option:                      # the source states neither strike nor maturity
   barrier: null              # so does a barrier, such as {kind: up-and-out, level: 130}
   # A barrier may add rebate and monitoring_times. double-knock-out and -in take level: [80, 130].
 
-schemes: [hoc, central, graded]
+schemes: [hoc, central, graded]   # and any file in schemes/, such as richardson
 
 # The uniform schemes work in x = log(S/K) and y = variance / vol_of_vol.
 domain:                      # our choice; each length is a whole number of the coarsest steps
@@ -81,8 +81,10 @@ calibration: null            # or, as in config/examples/calibration.yaml:
 #  fixed: {kappa: 2}         # also bounds: {rho: [-0.9, 0]}
 #  date: 2025-03-21          # and any other argument of svcj.read_quotes
 
-sweep: null                  # or, as in config/examples/:
-#  parameter: rho            # a field of the model, or strike, maturity or barrier_level
-#  values: [-0.9, -0.5, 0]
-#  mesh: 0.1                 # h for hoc and central
-#  size: [102, 31, 9]        # for graded
+sweep: null                  # or, for every combination of some values:
+#  over: {rho: [-0.9, -0.5, 0], h: [0.2, 0.1]}
+#  mesh: 0.1                 # h of the uniform schemes, unless it is swept
+#  size: [102, 31, 9]        # likewise for graded
+# The keys are the model's, strike, maturity, barrier_level, h, size, mesh_ratio, x_max, y_min and closure.
+
+extra: {}                    # yours, for rules of your own; it is not checked

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ import yaml
 from svcj.cli.init import CONTENTS
 
 ROOT = Path(__file__).parent.parent
+TABLE = "results/tiny/tables/convergence.csv"
 # The least that reaches a PDF.
 TINY = {
     "name": "tiny",
@@ -102,9 +104,21 @@ class Project:
         assert old in text
         (self.root / name).write_text(text.replace(old, new))
 
+    def write(self, name, text):
+        (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / name).write_text(text)
+
     def append(self, name, text):
         with (self.root / name).open("a") as file:
             file.write(text)
+
+
+def started(project, *arguments):
+    """A build that has stored its first grid, and has more to do."""
+    before, build = project.cache(), project.start(*arguments, "--cores=1")
+    while project.cache() == before and build.poll() is None:
+        time.sleep(0.002)
+    return build
 
 
 @contextmanager
@@ -123,8 +137,8 @@ def paused(build):
                 process.resume()
 
 
-def first_release(folder):
-    """The folder that `svcj init` laid out at commit 2859590."""
-    with tarfile.open(ROOT / "tests/data/study-2859590.tar.gz") as archive:
+def released(commit, folder):
+    """The folder that `svcj init` laid out then. That of f93f9b6 has a small study's results."""
+    with tarfile.open(ROOT / f"tests/data/study-{commit}.tar.gz") as archive:
         archive.extractall(folder, filter="data")
     return folder

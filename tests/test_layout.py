@@ -16,7 +16,7 @@ LAYERS = (
     "model option quote fourier uniform graded solution pricing market",
     "peer report",
     "study",
-    "experiments",
+    "catalogue experiments",
     "pipeline",
     "cli __init__",
 )

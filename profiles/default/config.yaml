@@ -1,8 +1,6 @@
 cores: all
 # Jobs go to worker processes that stay warm, not to a new Snakemake for each one.
 force-use-threads: true
-# Keys and stamps cover settings and code, so other triggers would only solve again in vain.
-rerun-triggers: mtime
 # After a kill, the same command carries on. The workflow takes a lock that ends with its process.
 rerun-incomplete: true
 nolock: true

@@ -11,19 +11,24 @@ sys.meta_path.append(moved.Finder())
 __all__ = [
     "AccuracyWarning",
     "Barrier",
+    "Discretisation",
     "Fit",
     "Model",
     "Option",
     "Quote",
+    "Scheme",
     "Solution",
     "calibrate",
+    "grids",
     "implied_volatility",
     "load",
     "price",
     "read_quotes",
+    "solve",
 ]
 
 if TYPE_CHECKING:
+    from svcj.catalogue.listing import grids
     from svcj.market.black import implied_volatility
     from svcj.market.calibration import Fit, calibrate
     from svcj.market.quotes import read_quotes
@@ -32,19 +37,34 @@ if TYPE_CHECKING:
     from svcj.pricing import price
     from svcj.quote import AccuracyWarning, Quote
     from svcj.solution import Solution, load
+    from svcj.uniform.grid import Discretisation
+    from svcj.uniform.schemes import Scheme
+    from svcj.uniform.solving import solve
 else:
     # Names load on first use, so that a job imports only the code that its cache key covers.
-    _HOMES = ("model", "option", "quote", "pricing", "solution")
-    _HOMES += ("market.black", "market.quotes", "market.calibration")
+    _HOMES = {
+        "catalogue.listing": ("grids",),
+        "market.black": ("implied_volatility",),
+        "market.calibration": ("Fit", "calibrate"),
+        "market.quotes": ("read_quotes",),
+        "model": ("Model",),
+        "option": ("Barrier", "Option"),
+        "pricing": ("price",),
+        "quote": ("AccuracyWarning", "Quote"),
+        "solution": ("Solution", "load"),
+        "uniform.grid": ("Discretisation",),
+        "uniform.schemes": ("Scheme",),
+        "uniform.solving": ("solve",),
+    }
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("importlib.metadata").version("svcj")
         if name in _HOMES:
             return import_module(f"svcj.{name}")
-        for home in _HOMES if name in __all__ else ():
-            if found := getattr(import_module(f"svcj.{home}"), name, None):
-                return globals().setdefault(name, found)
+        for home, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"svcj.{home}"), name))
         raise AttributeError(f"module 'svcj' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

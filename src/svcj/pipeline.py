@@ -1,16 +1,17 @@
 """The study's machinery, with our experiments in it."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from svcj.experiments import settings
+from svcj.experiments import settings, variants
 from svcj.experiments.registry import EXPERIMENTS
 from svcj.study import layers, planning
 from svcj.study.layers import merge
 from svcj.study.reader import assignment, read
 from svcj.study.schema import Config, ConfigError
 
-__all__ = ["ConfigError", "Plan", "assignment", "merge", "parse", "read"]
+__all__ = ["ConfigError", "Plan", "assignment", "merge", "parse", "plan", "read"]
 
 
 def parse(*given: Mapping[str, Any]) -> Config:
@@ -20,5 +21,13 @@ def parse(*given: Mapping[str, Any]) -> Config:
 
 
 class Plan(planning.Plan):
-    def __init__(self, config: Config) -> None:
-        super().__init__(config, EXPERIMENTS, settings.entries(config))
+    def __init__(self, config: Config, home: Path = Path(), *, strict: bool = True) -> None:
+        """Unless `strict`, a fault stops only the targets that it concerns."""
+        super().__init__(config, EXPERIMENTS, settings.entries(config), variants.own_grid, home)
+        if strict and self.refused:
+            raise next(iter(self.refused.values()))
+
+
+def plan(home: Path, *given: Mapping[str, Any]) -> Plan:
+    """What the workflow builds from these layers."""
+    return Plan(parse(*given), home, strict=False)

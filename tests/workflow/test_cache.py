@@ -4,13 +4,12 @@ import shutil
 import time
 
 import pytest
-from projects import TINY, Project, paused
+from projects import TABLE, paused, started
 
 import svcj
 from svcj.study.runs.uniform import UniformRun
 from svcj.uniform.grid import Discretisation
 
-TABLE = "results/tiny/tables/convergence.csv"
 EDIT = ("--config", 'model={"variance_jump_mean": 0.3}')
 OTHER = ("--config", "reference_mesh=0.05", 'model={"rho": -0.6}')
 EXPERIMENT = """
@@ -33,19 +32,6 @@ def plan(study):
 
 EXPERIMENT = Experiment("mine", "A test.", plan, (Mine,))
 """
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project.copy(tmp_path_factory.mktemp("built"))
-    project.configure(TINY)
-    project.snakemake(TABLE)
-    return project
-
-
-@pytest.fixture
-def project(built, tmp_path):
-    return built.clone(tmp_path)
 
 
 def test_a_second_run_does_nothing_even_after_a_dry_run_of_an_edit(project):
@@ -117,14 +103,6 @@ def test_an_unstable_solve_writes_no_grid(project):
     output = project.snakemake(TABLE, "--config", 'model={"jump_intensity": 2000}', succeeds=False)
     assert "is unstable" in output
     assert project.cache() == before
-
-
-def started(project, *arguments):
-    """A build that has stored its first grid, and has more to do."""
-    before, build = project.cache(), project.start(*arguments, "--cores=1")
-    while project.cache() == before and build.poll() is None:
-        time.sleep(0.002)
-    return build
 
 
 def test_a_build_excludes_another_and_carries_on_after_a_kill(project):

@@ -5,7 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 import yaml
-from projects import ROOT, Project, first_release
+from projects import ROOT, Project, released
 from svcj.study.plan import Plan
 
 from svcj.cli import main
@@ -145,7 +145,7 @@ def test_an_example_reaches_its_own_paper(project, example):
 
 
 def test_a_folder_of_the_first_release_names_the_upgrade_and_then_builds(built, tmp_path):
-    study = Project(first_release(tmp_path / "an old study"))
+    study = Project(released("2859590", tmp_path / "an old study"))
     study.append("Snakefile", "# my rule\n")
     study.append("paper/sections/introduction.tex", "My own sentence.\n")
     study.replace("config/quick.yaml", "name: quick", "name: mine")
@@ -172,7 +172,7 @@ def test_a_folder_of_the_first_release_names_the_upgrade_and_then_builds(built, 
 
 
 def test_the_prose_that_an_upgrade_leaves_in_force_still_typesets(built, tmp_path):
-    old = first_release(tmp_path / "old")
+    old = released("2859590", tmp_path / "old")
     for path in files_in(old / "paper").values():
         path.write_text(path.read_text() + "% edited\n")
     main(["init", "--upgrade", str(old)])

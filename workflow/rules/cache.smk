@@ -1,19 +1,20 @@
 # solve_<scheme>, measure_<name> and time_<name> fill the cache that all studies share.
 
-for name, sample in BUILD.cached_rules.items():
+for _name, _timed in BUILD.cached_rules.items():
 
     rule:
         name:
-            name
+            _name
         input:
-            cached_inputs(name),
+            cached_inputs(_name),
         output:
-            BUILD.receipt(name, "{file}"),
+            BUILD.store.receipt(_name, "{file}"),
         log:
             f"{LOGS}/{{file}}.log",
-        threads: every_local_core if sample.timed else 1
+        priority: cached_priority(_name)
+        threads: BUILD.every_local_core if _timed else 1
         resources:
-            **cached_resources(name),
+            **cached_resources(_name),
         run:
             with launch.plainly():
                 BUILD.fetch(output[0], log[0])
@@ -29,4 +30,5 @@ rule cached_file:
         f"{LOGS}/{{file}}.log",
     localrule: True
     run:
-        pass
+        with launch.plainly():
+            BUILD.require(output[0])

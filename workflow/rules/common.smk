@@ -1,19 +1,19 @@
-def cached_job(name, wildcards):
-    return BUILD.cached(BUILD.receipt(name, wildcards.file))
+def cached_cost(name, wildcards):
+    return BUILD.cached(BUILD.store.receipt(name, wildcards.file)).cost
 
 
 def cached_inputs(name):
-    return lambda w: [ancient(BUILD.stand_in(path)) for path in cached_job(name, w).inputs]
+    return lambda w: [ancient(path) for path in BUILD.needs(BUILD.store.receipt(name, w.file))]
+
+
+def cached_priority(name):
+    """The longest jobs start first. A timing needs every core, and so starts before all."""
+    return lambda w: round(1e6 * BUILD.cached_rules[name] + 100 * cached_cost(name, w).seconds)
 
 
 def cached_resources(name):
     return {
-        "mem_mb": lambda w: cached_job(name, w).cost.mem_mb,
-        "runtime": lambda w: cached_job(name, w).cost.minutes,
-        **({"slurm_extra": "'--exclusive'"} if BUILD.cached_rules[name].timed else {}),
+        "mem_mb": lambda w: cached_cost(name, w).mem_mb,
+        "runtime": lambda w: cached_cost(name, w).minutes,
+        **({"slurm_extra": "'--exclusive'"} if BUILD.cached_rules[name] else {}),
     }
-
-
-def every_local_core(wildcards):
-    """Taking them all makes a timing run alone. The job itself keeps to one thread."""
-    return 1 if workflow.remote_exec else workflow.cores

@@ -1,7 +1,7 @@
 rule macros:
     """Every number, verdict and table of the paper, as LaTeX."""
     input:
-        BUILD.inputs(PLAN.macros),
+        BUILD.inputs_of("macros"),
     output:
         PLAN.macros.paths,
     log:
@@ -11,13 +11,13 @@ rule macros:
         runtime=10,
     run:
         with launch.plainly():
-            BUILD.make(PLAN.macros, log[0])
+            BUILD.make("macros", log[0])
 
 
 rule paper:
     """The PDF. A missing macro, reference or figure fails the build."""
     input:
-        BUILD.inputs(PLAN.paper),
+        BUILD.inputs_of("paper"),
     output:
         report(PLAN.paper.paths[0], caption="../report/paper.rst", category="Paper"),
     log:
@@ -27,30 +27,29 @@ rule paper:
         runtime=10,
     run:
         with launch.plainly():
-            BUILD.make(PLAN.paper, log[0])
+            BUILD.make("paper", log[0])
 
 
 rule record:
     """The resolved config, the code's version, the packages and the machine."""
     input:
-        BUILD.inputs(PLAN.record),
+        BUILD.inputs_of("record"),
     output:
         PLAN.record.paths,
     log:
         f"{LOGS}/record.log",
     localrule: True
     run:
-        with launch.plainly():
-            BUILD.make(PLAN.record, log[0])
+        BUILD.record()
 
 
 rule verify:
     """Compare the tables and the paper with their tracked copies, timings aside."""
     input:
-        BUILD.inputs(PLAN.verify),
+        BUILD.inputs_of("verify"),
     log:
         f"{LOGS}/verify.log",
     localrule: True
     run:
         with launch.plainly():
-            BUILD.make(PLAN.verify, log[0])
+            BUILD.make("verify", log[0])

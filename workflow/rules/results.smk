@@ -1,46 +1,46 @@
 # tabulate_<name> and plot_<name>
 
-for table in PLAN.tables:
+for _job in PLAN.tables:
 
     rule:
         name:
-            table.rule
+            _job.rule
         input:
-            BUILD.inputs(table),
+            BUILD.inputs_of(_job.rule),
         output:
-            table.paths,
+            _job.paths,
         log:
-            f"{LOGS}/{table.rule}.log",
+            f"{LOGS}/{_job.rule}.log",
         resources:
             mem_mb=2000,
             runtime=30,
         run:
             with launch.plainly():
-                BUILD.make(PLAN.jobs[rule], log[0])
+                BUILD.make(rule, log[0])
 
 
-for figure in PLAN.figures:
+for _job in PLAN.figures:
 
     rule:
         name:
-            figure.rule
+            _job.rule
         input:
-            BUILD.inputs(figure),
+            BUILD.inputs_of(_job.rule),
         output:
-            figure.paths[0],
+            _job.paths[0],
             report(
-                figure.paths[1],
+                _job.paths[1],
                 caption="../report/figure.rst",
                 category="Figures",
-                labels={"figure": figure.rule.removeprefix("plot_")},
+                labels={"figure": _job.rule.removeprefix("plot_")},
             ),
         log:
-            f"{LOGS}/{figure.rule}.log",
+            f"{LOGS}/{_job.rule}.log",
         resources:
             mem_mb=2000,
             runtime=10,
         params:
-            caption=figure.caption,
+            caption=_job.caption,
         run:
             with launch.plainly():
-                BUILD.make(PLAN.jobs[rule], log[0])
+                BUILD.make(rule, log[0])

@@ -1,13 +1,24 @@
-# What the study's own Snakefile builds by default.
-EVERYTHING = [path for job in PLAN.jobs.values() for path in job.paths]
-
-for experiment in PLAN.experiments:
+for _experiment in PLAN.experiments:
 
     rule:
         name:
-            experiment.name
+            _experiment.name
         input:
-            lambda _, name=experiment.name: BUILD.target(name),
+            lambda _, name=_experiment.name: BUILD.target(name),
         localrule: True
 
-    workflow.get_rule(experiment.name).docstring = experiment.description
+
+if PLAN.refused:
+
+    rule refused:
+        """A table or a figure that is not planned gets the fault of the config."""
+        input:
+            lambda _: BUILD.target(next(iter(PLAN.refused))),
+        output:
+            f"{STUDY}/{{file}}",
+        log:
+            f"{LOGS}/{{file}}.log",
+        wildcard_constraints:
+            file=BUILD.unplanned,
+        run:
+            pass

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from svcj.cli import calibrate, grids, init, price
+from svcj.cli import calibrate, compare, grids, init, price, prune
 from svcj.support.version import VERSION
 
 
@@ -19,6 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("calibrate", "fit a model to option quotes", calibrate.declare, calibrate.run),
         ("list", "show the cached grids", grids.declare_list, grids.run_list),
         ("inspect", "show, plot or export one grid", grids.declare_inspect, grids.run_inspect),
+        ("compare", "say how two studies or two grids differ", compare.declare, compare.run),
+        ("prune", "list or remove the cached files that no study uses", prune.declare, prune.run),
         ("init", "lay out a study in a folder", init.declare, init.run),
     ):
         command = commands.add_parser(name, help=summary, description=summary)

@@ -1,12 +1,18 @@
 """`svcj list` and `svcj inspect`."""
 
 import argparse
+import json
+import re
+import sys
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from svcj import pricing
+from svcj.catalogue.listing import Catalogue, Header, locate
 from svcj.cli import text
 from svcj.model import family, restrict
 from svcj.option import describe_fully, has_formula
@@ -17,47 +23,112 @@ from svcj.support import files
 from svcj.support.arrays import Floats
 from svcj.uniform.grid import Discretisation
 
+OUTDATED = "outdated: today's code and packages would not give this key"
+
+
+def _declare_selection(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--where",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="any column of svcj.grids(), as in scheme=hoc h=0.1 current=true",
+    )
+    parser.add_argument("--study", metavar="NAME", help="only the grids that this study uses")
+
+
+def _selected(
+    catalogue: Catalogue, arguments: argparse.Namespace
+) -> list[tuple[Header, dict[str, Any]]]:
+    """A key that is given twice may have either value."""
+    where: dict[str, list[str]] = {}
+    for word in arguments.where:
+        key, equals, value = word.partition("=")
+        if not equals:
+            raise ValueError(
+                f"--where has {word}: write KEY=VALUE, and put a folder before --where"
+            )
+        bare = re.sub(r"^(model|option|domain)\.", "", key.strip().lower())
+        where.setdefault(re.sub("[.-]", "_", bare), []).append(value)
+    return catalogue.select(where, arguments.study)
+
 
 def declare_list(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", nargs="?", type=Path, default=GRIDS, help=f"default: {GRIDS}")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help=f"of grids, or with a Snakefile; default: {GRIDS}"
+    )
+    _declare_selection(parser)
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print JSON, with every column")
+    form.add_argument("--paths", action="store_true", help="print only the paths")
 
 
 def run_list(arguments: argparse.Namespace) -> None:
-    rows, faults = [], []
-    for path in sorted(arguments.folder.glob("*.npz")):
-        try:
-            solution = load(path)
-        except (ValueError, OSError) as error:
-            faults.append(str(error))
-            continue
-        shape = "{} x {}".format(*solution.price.shape)
-        kinds = (
-            family(solution.model),
-            solution.scheme,
-            describe_fully(solution.model, solution.option),
+    catalogue = Catalogue(locate(arguments.folder))
+    found = _selected(catalogue, arguments)
+    if arguments.json:
+        print_json([row for _, row in found])
+    elif arguments.paths:
+        print("".join(f"{header.path}\n" for header, _ in found), end="")
+    elif found:
+        heads = (
+            "file",
+            "model",
+            "scheme",
+            "contract",
+            "nodes",
+            "state",
+            "studies",
+            "differs from the default study in",
         )
-        rows.append((path.name, *kinds, shape, text.settings(_departures(solution))))
-    header = ("file", "model", "scheme", "contract", "nodes", "differs from the default study in")
-    if rows:
-        print(text.table(header, rows, align="<"))
-    elif not faults:
-        print(f"No grids in {arguments.folder}: run snakemake, or name their folder.")
-    if faults:
-        raise ValueError("\n".join(faults))
+        print(text.table(heads, [_line(*one) for one in found], align="<"))
+    elif arguments.where or arguments.study:
+        print(f"No grid in {catalogue.folder} matches.")
+    elif not catalogue.faults:
+        print(f"No grids in {catalogue.folder}: run snakemake, or name their folder.")
+    for path in sorted(catalogue.folder.glob("[!.]*")):
+        if path.suffix != ".npz":
+            print(f"svcj: {path} is not a grid file", file=sys.stderr)
+    if catalogue.faults:
+        raise ValueError("\n".join(catalogue.faults))
 
 
-def _departures(solution: Solution) -> dict[str, object]:
-    default, option = Config(), solution.option
-    usual = asdict(restrict(default.model.build(), family(solution.model)))
-    usual |= {"strike": default.option.strike, "maturity": default.option.maturity, "barrier": None}
-    usual |= {name: value for name, value in asdict(Discretisation(0.1)).items() if name != "h"}
-    own = asdict(solution.model) | asdict(option) | solution.discretisation
-    own["barrier"] = option.barrier.level if option.barrier else None
-    return {name: value for name, value in own.items() if usual.get(name, value) != value}
+def print_json(content: object) -> None:
+    """JSON has no NaN, so it becomes null."""
+    print(json.dumps(json.loads(json.dumps(content), parse_constant=lambda _: None), indent=2))
+
+
+def _line(header: Header, row: dict[str, Any]) -> tuple[str, ...]:
+    usual = _usual(row["family"])
+    departures = {key: row[key] for key in usual if row[key] not in (usual[key], None)}
+    return (
+        header.path.name,
+        row["family"],
+        header.scheme,
+        describe_fully(header.model, header.option),
+        " x ".join(map(str, header.shape)),
+        "current" if row["current"] else "OUTDATED",
+        ", ".join(row["studies"]) or "-",
+        text.settings(departures),
+    )
+
+
+@cache
+def _usual(name: str) -> dict[str, object]:
+    default = Config()
+    usual = asdict(restrict(default.model.build(), name))
+    usual |= {
+        "strike": default.option.strike,
+        "maturity": default.option.maturity,
+        "barrier_level": None,
+    }
+    return usual | {key: value for key, value in asdict(Discretisation(0.1)).items() if key != "h"}
 
 
 def declare_inspect(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path)
+    parser.add_argument("file", type=Path, nargs="?", help="or find it with --where and --study")
+    _declare_selection(parser)
     parser.add_argument(
         "--at", type=float, nargs=2, metavar=("SPOT", "VARIANCE"), help="the price at a point"
     )
@@ -66,7 +137,8 @@ def declare_inspect(parser: argparse.ArgumentParser) -> None:
 
 
 def run_inspect(arguments: argparse.Namespace) -> None:
-    solution = load(arguments.file)
+    path = _the_one(arguments)
+    solution, row = load(path), Catalogue(path.parent).row(Header.read(path))
     for target in filter(None, (arguments.plot, arguments.csv)):
         if Path(target).suffix.lower() == ".npz":
             raise ValueError(f"{target} names a grid file: export under another name")
@@ -77,7 +149,11 @@ def run_inspect(arguments: argparse.Namespace) -> None:
         assert solution.error is not None
         error, error_name = solution.error, "estimated error"
 
-    lines = _summary(solution, error, error_name)
+    lines = {
+        "file": str(path),
+        "state": "current" if row["current"] else OUTDATED,
+        "studies": ", ".join(row["studies"]) or "none",
+    } | _summary(solution, error, error_name)
     if arguments.at:
         spot, variance = arguments.at
         lines["price"] = f"{solution.interpolate(spot, variance):.8f}"
@@ -98,6 +174,26 @@ def run_inspect(arguments: argparse.Namespace) -> None:
         from svcj.report.surface import surface_and_error
 
         style.render(lambda: surface_and_error(solution, error, error_name), arguments.plot)
+
+
+def _the_one(arguments: argparse.Namespace) -> Path:
+    if bool(arguments.file) == bool(arguments.where or arguments.study):
+        raise ValueError("name a grid file, or else select one with --where and --study")
+    if arguments.file:
+        return Path(arguments.file)
+    rows = [row for _, row in _selected(Catalogue(locate(None)), arguments)]
+    if not rows:
+        raise ValueError("no grid matches: svcj list shows them all")
+    if rows[1:]:
+        varying = [
+            key
+            for key in rows[0]
+            if key not in ("path", "bytes") and any(row[key] != rows[0][key] for row in rows)
+        ]
+        raise ValueError(
+            f"{len(rows)} grids match: add to --where one of {', '.join(varying) or 'path'}"
+        )
+    return Path(rows[0]["path"])
 
 
 def _summary(solution: Solution, error: Floats, error_name: str) -> dict[str, str]:

@@ -10,13 +10,13 @@ from svcj.study import layout, sources
 from svcj.support import files
 from svcj.support.shipped import SHIPPED
 
-CONTENTS = ("Snakefile", "config", "profiles", "results/README.md")
+CONTENTS = ("Snakefile", "config", "examples", "profiles", "schemes", "results/README.md")
 # Edits to these call code or read results that are gone, so they cannot stay in force.
 _OBSOLETE = ("Snakefile", "workflow/")
 _ADVICE = {
     "paper/": "it overrides {shipped}, and so hides the results added there",
-    "profiles/": "compare it with {shipped}: the rules have new names, and a build is many times "
-    "slower without force-use-threads",
+    "profiles/": "compare it with {shipped}: a build is many times slower without "
+    "force-use-threads, and your own rules go stale with rerun-triggers",
     "results/expected/": "it overrides the package's table for snakemake verify",
     "environment.yml": "no rule reads it now",
 }
@@ -85,8 +85,7 @@ def _clear_earlier_version(folder: Path, template: dict[str, bytes]) -> None:
         elif name == "Snakefile" and b"svcj.study.workflow()" in content:
             continue  # edited, but of the present kind
         elif name not in set().union(*releases):
-            if "__pycache__" not in name:
-                print(f"Look at {path}: it is yours, and the new Snakefile does not include it.")
+            print(f"Look at {path}: it is yours, and the new Snakefile does not include it.")
         elif name.startswith(_OBSOLETE):
             (backup / name).parent.mkdir(parents=True, exist_ok=True)
             path.rename(backup / name)

@@ -10,10 +10,12 @@ from svcj.model import FAMILIES, Model, family, restrict
 from svcj.option import Option
 from svcj.study.experiment import NotPlanned, Study, blaming
 from svcj.study.handles import Grid
+from svcj.study.own_schemes import BUILT_IN
 from svcj.study.runs.graded import GradedRun
+from svcj.study.runs.own import OwnRun
 from svcj.study.runs.uniform import UniformRun
-from svcj.study.schema import Config
-from svcj.uniform.grid import Discretisation
+from svcj.study.schema import Config, ConfigError
+from svcj.uniform.grid import Discretisation, multiple_of
 from svcj.uniform.schemes import SCHEMES
 from svcj.uniform.weights import can_sample
 
@@ -40,7 +42,21 @@ def spots(config: Config) -> list[float]:
 
 
 def uniform_schemes(config: Config) -> list[str]:
+    """The built-in ones, then the study's own."""
+    own = [scheme for scheme in config.schemes if scheme not in BUILT_IN]
+    return built_in_schemes(config) + own
+
+
+def built_in_schemes(config: Config) -> list[str]:
     return [scheme for scheme in SCHEMES if scheme in config.schemes]
+
+
+def uniform_run(
+    study: Study, scheme: str, model: Model, option: Option, grid: Discretisation
+) -> UniformRun:
+    if scheme in SCHEMES:
+        return UniformRun(scheme, model, option, grid)
+    return OwnRun(scheme, model, option, grid, study.script(scheme))
 
 
 def meshes(config: Config) -> list[float]:
@@ -57,17 +73,21 @@ def jump_weights(config: Config) -> str:
     return "sampled" if can_sample(config.model.build(), max(config.meshes)) else "interpolated"
 
 
-def discretisation(
-    config: Config, h: float, key: str = "domain, meshes", **changes: Any
-) -> Discretisation:
-    settings: dict[str, Any] = config.domain.model_dump() | {
+def numerical_settings(config: Config) -> dict[str, Any]:
+    """The fields of a Discretisation that the config gives, but for h."""
+    return config.domain.model_dump() | {
         "mesh_ratio": config.mesh_ratio,
         "jump_evaluation": config.jump_evaluation,
         "closure": config.closure,
         "jump_weights": jump_weights(config),
     }
+
+
+def discretisation(
+    config: Config, h: float, key: str = "domain, meshes", **changes: Any
+) -> Discretisation:
     with blaming(key):
-        return Discretisation(h, **settings | changes)
+        return Discretisation(h, **numerical_settings(config) | changes)
 
 
 def moved_domain(config: Config, y_min: float) -> dict[str, Any]:
@@ -75,21 +95,42 @@ def moved_domain(config: Config, y_min: float) -> dict[str, Any]:
     return {"y_min": y_min, "y_max": round(y_min + config.domain.y_max - config.domain.y_min, 12)}
 
 
+def require_nested(config: Config) -> None:
+    for h in config.meshes:
+        if h < 1.5 * config.reference_mesh or not multiple_of(h, config.reference_mesh):
+            raise ConfigError(
+                f"meshes: {h:g} does not nest in reference_mesh = {config.reference_mesh:g}; "
+                "make each mesh a whole multiple of it, 2 or more"
+            )
+
+
 def ladder(study: Study, model: Model, scheme: str, variant: str, **changes: Any) -> Ladder:
     config = study.config
+    require_nested(config)
 
     def grid(h: float, key: str) -> Grid[UniformRun]:
-        run = UniformRun(scheme, model, config.option.build(), discretisation(config, h, **changes))
+        run = uniform_run(
+            study, scheme, model, config.option.build(), discretisation(config, h, **changes)
+        )
         return study.grid(run, key)
 
     reference = grid(config.reference_mesh, "reference_mesh")
     return Ladder(variant, [grid(h, "meshes") for h in meshes(config)], reference)
 
 
+def graded_run(config: Config, model: Model, option: Option, size: Sequence[int]) -> GradedRun:
+    window, points = config.graded, config.points
+    low, high = window.moneyness
+    inside = low <= min(points.moneyness) <= max(points.moneyness) <= high
+    if not (inside and low < high and points.variance <= window.variance_max):
+        raise ConfigError(
+            "points must lie inside graded.moneyness (low, high) and graded.variance_max: "
+            "move the points or widen that window"
+        )
+    return GradedRun(model, option, Size(*size), window.moneyness, window.variance_max)
+
+
 def graded_grid(
     study: Study, model: Model, option: Option, size: Sequence[int], key: str
 ) -> Grid[GradedRun]:
-    window = study.config.graded
-    return study.grid(
-        GradedRun(model, option, Size(*size), window.moneyness, window.variance_max), key
-    )
+    return study.grid(graded_run(study.config, model, option, size), key)

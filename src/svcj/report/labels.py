@@ -1,10 +1,5 @@
 """How figures and the paper name things."""
 
 MODELS = {"svcj": "SVCJ", "bates": "Bates", "heston": "Heston"}
-METHODS = {
-    "hoc": "hoc",
-    "central": "central",
-    "graded": "graded",
-    "quantlib": "QuantLib",
-    "quantlib_tuned": "QuantLib, best grids",
-}
+# A scheme goes by its own name.
+METHODS = {"quantlib": "QuantLib", "quantlib_tuned": "QuantLib, best grids"}

@@ -7,6 +7,8 @@ from typing import SupportsFloat
 
 import numpy as np
 
+from svcj.uniform.schemes import SCHEMES
+
 # What the paper is told: a name, with LaTeX for \result or a truth value for \when.
 Entry = tuple[str, str | bool | np.bool_]
 
@@ -27,9 +29,7 @@ _SYMBOLS = {
 _TERMS = {
     "l2": r"$\ell_2$",
     "linf": r"$\ell_\infty$",
-    "hoc": r"\textsf{hoc}",
-    "central": r"\textsf{central}",
-    "graded": r"\textsf{graded}",
+    **{name: rf"\textsf{{{name}}}" for name in (*SCHEMES, "graded")},
     r"y\_min": "$L_2$",
 }
 
@@ -50,6 +50,10 @@ def prose(text: object) -> str:
     terms = "|".join(map(re.escape, _TERMS))
     plain = "".join(_SYMBOLS.get(char) or escape(char) for char in str(text))
     return re.sub(rf"\b({terms})\b", lambda found: _TERMS[found[1]], plain)
+
+
+def scheme(name: object) -> str:
+    return rf"\textsf{{{escape(name)}}}"
 
 
 def fixed(value: SupportsFloat, decimals: int = 2) -> str:

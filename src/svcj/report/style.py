@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import colorsys
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +15,7 @@ from numpy.typing import ArrayLike
 from svcj.report.labels import METHODS
 from svcj.support import files
 from svcj.support.lazy import pd
+from svcj.uniform.schemes import SCHEMES
 
 # Planning imports this module, so matplotlib loads only when a figure is drawn.
 if TYPE_CHECKING:
@@ -24,12 +27,14 @@ WIDTH = 6.5  # inches: the paper's text width, so that nothing is scaled
 GUIDE = "0.45"
 # Okabe and Ito's colours. The markers alone tell the methods apart in grey.
 _METHODS = {
-    "hoc": ("#0072B2", "o"),
-    "central": ("#E69F00", "s"),
     "graded": ("#009E73", "D"),
     "quantlib": ("#000000", "^"),
     "quantlib_tuned": ("#CC79A7", "v"),
 }
+# The uniform schemes take these in turn: the built-in ones, then the study's own.
+_COLOURS = ("#0072B2", "#E69F00", "#D55E00", "#56B4E9", "#6A3D9A", "#8C8C00", "#8C564B", "#7F7F7F")
+_MARKERS = "osPX*h<>p"
+_own: ContextVar[Sequence[str]] = ContextVar("own schemes", default=())
 LINES = {"svcj": "-", "bates": "--", "heston": ":"}
 _SETTINGS: Any = {
     "font.family": "STIXGeneral",
@@ -69,15 +74,21 @@ def line(
     method: str, model: str = "svcj", label: str | None = None, **changes: Any
 ) -> dict[str, Any]:
     """Arguments for `plot`. Markers are filled on solid lines and open on the others."""
-    colour, marker = _METHODS[method]
+    colour, marker = _METHODS.get(method) or _look([*SCHEMES, *_own.get()].index(method))
     return {
         "color": colour,
         "marker": marker,
         "linestyle": LINES[model],
         "markerfacecolor": colour if model == "svcj" else "none",
-        "label": label or METHODS[method],
+        "label": label or METHODS.get(method, method),
         **changes,
     }
+
+
+def _look(n: int) -> tuple[Any, str]:
+    """Beyond the list of colours, hues follow the golden angle."""
+    colour = _COLOURS[n] if n < len(_COLOURS) else colorsys.hsv_to_rgb(0.618 * n % 1, 0.8, 0.75)
+    return colour, _MARKERS[n % len(_MARKERS)]
 
 
 def shades(count: int) -> list[Any]:
@@ -147,7 +158,9 @@ def save(figure: Figure, path: str) -> None:
         )
 
 
-def render(draw: Callable[[], Figure], *paths: str) -> None:
+def render(draw: Callable[[], Figure], *paths: str, own: Sequence[str] = ()) -> None:
+    """`own` names the study's own schemes."""
+    _own.set(own)
     with applied():
         figure = draw()
         for path in paths:

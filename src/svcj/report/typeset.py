@@ -1,6 +1,7 @@
 """Compile the paper in a scratch folder."""
 
 import importlib.util
+import json
 import os
 import platform
 import re
@@ -8,10 +9,11 @@ import shutil
 import subprocess
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import chdir
 from pathlib import Path
 
+from svcj.report import latex
 from svcj.support import files
 from svcj.support.shipped import SHIPPED
 
@@ -27,13 +29,17 @@ _ENTRY = re.compile(r"(@\w+\s*\{\s*([^,\s]+)\s*,[^@]*)")
 _MOST_PASSES = 5
 
 
-def typeset(sources: Mapping[str, str], output: str) -> None:
-    """`sources` maps the name by which LaTeX reads each file to its path."""
+def typeset(sources: Mapping[str, str], output: str, additions: Sequence[str] = ()) -> None:
+    """`sources` maps the name by which LaTeX reads each file to its path.
+
+    `additions` names those that a user's rules put into the paper.
+    """
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for place, path in sources.items():
             (scratch / place).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, scratch / place)
+        _add(scratch, additions)
         _pass(scratch)
         _bibliography(scratch)
         for _ in range(_MOST_PASSES):
@@ -45,6 +51,25 @@ def typeset(sources: Mapping[str, str], output: str) -> None:
         for line in re.findall(r"^Overfull.*$", log, re.MULTILINE):
             warnings.warn(line, stacklevel=1)
         files.write(output, (scratch / "paper.pdf").read_bytes())
+
+
+def _add(folder: Path, additions: Sequence[str]) -> None:
+    """Each key of name.json becomes the result name.key, and each .tex file a section."""
+    with (folder / "macros.tex").open("a", encoding="utf-8") as macros:
+        for path in (folder / name for name in additions if name.endswith(".json")):
+            try:
+                values = json.loads(path.read_bytes()).items()
+            except (ValueError, AttributeError):
+                raise ValueError(
+                    f'{path.name} must hold names and values, as in {{"a": 1}}'
+                ) from None
+            for key, value in values:
+                shown = latex.general(value, 3) if isinstance(value, float) else latex.escape(value)
+                print(rf"\defineresult{{{path.stem}.{key}}}{{{shown}}}", file=macros)
+    sections = [rf"\input{{{name}}}" for name in additions if name.endswith(".tex")]
+    if sections and "{additions}" not in (folder / "paper.tex").read_text(errors="replace"):
+        raise ValueError(r"your paper/paper.tex has no place for in_paper: add \input{additions}")
+    (folder / "additions.tex").write_text("\n".join(sections), encoding="utf-8")
 
 
 def _bibliography(folder: Path) -> None:

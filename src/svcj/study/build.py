@@ -1,139 +1,169 @@
 """A plan, as Snakemake sees it.
 
-Snakemake deletes a job's outputs before it starts and when it fails, so it must not own the cache
-that studies share. A cached job's output is a receipt, and the job publishes the real file itself.
-
-Snakemake also judges by times and by its own records. Here stamps decide, and a job whose files
-cannot be trusted gets one more input: a new file that is named for the reason.
+Snakemake judges by times and by its own records. For our rules, stamps decide: each job has one
+more input, which looks old while the job's files can be trusted, and new when they cannot.
 """
 
+import json
 import os
+import re
 import sys
 import uuid
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from pathlib import Path
+from typing import Any, NoReturn
 
-from svcj.study import layout, locks, pool, stamps
+from svcj.study import handles, layout, locks, pool, provenance, stamps
 from svcj.study.jobs import CachedJob, Job
 from svcj.study.planning import Plan
+from svcj.study.schema import ConfigError
+from svcj.study.store import Store
 from svcj.support import files
 
-_MOST_WAIT = 20  # seconds, for another study that is solving the same thing
+# An input of a user's rule. A fault is a function, and so stops only the builds that need it.
+Input = str | Callable[[object], NoReturn]
 
 
 class Build:
     def __init__(self, plan: Plan, leading: bool) -> None:
         """A process that is not `leading` runs one job, as on a cluster's node."""
-        self.plan, self._scratch = plan, f"{layout.SCRATCH}/{plan.config.name}"
-        self._receipts = {self.receipt(job.rule, job.name): job for job in plan.cached.values()}
-        self.found = {path for path in plan.cached if Path(path).exists()}
-        self.met: set[str] = set()  # made by another study while this one ran
-        self.objections = self._objections() if leading else {}
-        if leading:
-            self._write_receipts()
-            self._write_reasons()
+        self.plan, self._leading = plan, leading
+        self._scratch = f"{layout.SCRATCH}/{plan.config.name}"
+        self.store = Store(self._scratch)
+        self.store.add(plan.cached.values())
+        self._in_use: set[str] = set()
 
     @cached_property
-    def cached_rules(self) -> dict[str, CachedJob]:
-        """A job of each rule."""
-        return {job.rule: job for job in self.plan.cached.values()}
+    def cached_rules(self) -> dict[str, bool]:
+        """The name of each, and whether it is timed."""
+        solving = {f"solve_{scheme}": False for scheme in self.plan.schemes}
+        return solving | {job.rule: job.timed for job in self.plan.cached.values()}
 
-    def receipt(self, rule: str, name: str) -> str:
-        return f"{self._scratch}/{rule}/{name}"
+    @property
+    def unplanned(self) -> str:
+        """A pattern for the tables and figures that no rule of ours writes."""
+        planned = (
+            re.escape(Path(path).name) for job in self.plan.jobs.values() for path in job.paths
+        )
+        return rf"(tables|figures)/(?!({'|'.join(planned)})$).+"
 
     def cached(self, receipt: str) -> CachedJob:
-        if receipt not in self._receipts:
+        request = Path(self._scratch, "asked", Path(receipt).name)
+        if receipt not in self.store.jobs and request.exists():
+            self.grid(
+                **json.loads(request.read_bytes())
+            )  # asked for by another job's input function
+        if receipt not in self.store.jobs:
             raise pool.JobFailed(
                 f"this config and this code do not build {Path(receipt).name}. If either changed "
                 "after the build started, run snakemake again"
             )
-        return self._receipts[receipt]
-
-    def is_receipt(self, path: str) -> bool:
-        return path in self._receipts
+        return self.store.jobs[receipt]
 
     def stand_in(self, path: str) -> str:
         """The file that Snakemake waits for."""
         job = self.plan.cached.get(path)
-        return self.receipt(job.rule, job.name) if job else path
+        return self.store.receipt(job.rule, job.name) if job else path
 
-    def inputs(self, job: Job) -> list[str]:
-        reason = [self._reason(self.objections[job.rule])] if job.rule in self.objections else []
-        return [*map(self.stand_in, job.inputs), *reason]
+    def grid(self, **changes: Any) -> Input:
+        """The path of the study's own run with these keys changed. It is solved on demand."""
+        try:
+            job = self.plan.cached[self.plan.grid(changes)]
+        except ConfigError as error:
+            asked = ", ".join(f"{key}={value!r}" for key, value in changes.items())
+            return partial(stop, f"grid({asked}): {error}")
+        self.store.add([job])
+        if self._leading:
+            files.write(Path(self._scratch, "asked", job.name), json.dumps(changes, default=float))
+        return job.path
+
+    def table(self, name: str) -> Input:
+        """The path of one of the study's tables."""
+        try:
+            return self.plan.table(name)
+        except ConfigError as error:
+            return partial(stop, error)
 
     def target(self, experiment: str) -> list[str]:
+        if fault := self.plan.refused.get(experiment):
+            stop(fault)
         if fix := self.plan.left_out.get(experiment):
-            sys.exit(f"Config error: this config leaves out {experiment}: {fix}")
+            stop(f"this config leaves out {experiment}: {fix}")
         return self.plan.targets[experiment]
 
-    def start(self, rules: set[str]) -> None:
-        """Keep two builds out of one study, and record this one unless one of its rules does."""
+    def inputs(self, rule: str) -> list[str]:
+        """Not before the whole Snakefile is read, since a user's rules may add to the paper."""
+        if rule in ("macros", "verify") and self.plan.refused:
+            stop(next(iter(self.plan.refused.values())))
+        job = self.plan.job(rule)
+        return [*job.inputs, *[self._trigger(rule)] * (rule in self.objections)]
+
+    @cached_property
+    def objections(self) -> dict[str, str | None]:
+        """For each rule, why its files cannot be trusted. No result changes, as in a dry run."""
+        digest, objections = cache(stamps.digest), {}
+        doomed: set[str] = set()
+        for job in self.plan.jobs.values():
+            objection = None
+            if self._leading:
+                objection = stamps.objection(self.plan.folder, job, digest)
+                if objection or doomed.intersection(job.inputs):
+                    objection = objection or "an-input-changed"
+                    doomed.update(job.paths)
+                self._set_trigger(job, objection)
+            objections[job.rule] = objection
+        return objections
+
+    def start(self, wanted: Collection[str]) -> None:
+        """Keep two builds out of one study, and record this one. `wanted` has all its outputs."""
         self._lock, free = locks.acquire(Path(self.plan.folder, ".lock"))
         if not free:
             sys.exit(
-                f"Another snakemake is building {self.plan.folder}: "
-                "wait for it, or use another name"
+                f"Another snakemake is building {self.plan.folder}: wait for it, or use another "
+                f"name"
             )
-        if (record := self.plan.record).rule in self.objections.keys() - rules:
-            record.call(*record.paths)
-            stamps.write(self.plan.folder, record, {})
+        self._in_use = {job.path for receipt, job in self.store.jobs.items() if receipt in wanted}
+        self._in_use |= provenance.still_used(self.plan.record, self.plan.cached)
+        self.record()
 
-    def make(self, job: Job, log: str) -> None:
+    def record(self) -> None:
+        job = self.plan.record
+        job.call(*job.paths, self._in_use or self.plan.cached)
+        stamps.write(self.plan.folder, job, {})
+
+    def make(self, rule: str, log: str) -> None:
+        job = self.plan.job(rule)
         inputs = stamps.digests(job.inputs)
         pool.run(partial(job.call, *job.paths), job.recipe, log)
         if job.paths:
             stamps.write(self.plan.folder, job, inputs)
 
     def fetch(self, receipt: str, log: str) -> None:
-        """Bring a file into the cache. One that is there is only ever replaced whole."""
         job = self.cached(receipt)
-        target, forced = Path(job.path), job.path in self.found
-        patience = min(2 + job.cost.seconds, _MOST_WAIT)
-        lock, _ = locks.acquire(Path(layout.SCRATCH, ".locks", job.name), patience)
-        with lock:
-            if forced or not target.exists():
-                draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.part")
-                try:
-                    pool.run(partial(job.call, str(draft)), job.recipe, log)
-                    if forced or not target.exists():
-                        draft.replace(target)
-                finally:
-                    draft.unlink(missing_ok=True)
-            else:
-                self.met.add(job.path)
-        Path(receipt).write_text(job.path)
+        self.store.fetch(job, log, optional=job.path in self.plan.optional)
 
-    def _objections(self) -> dict[str, str]:
-        digest, objections = cache(stamps.digest), {}
-        doomed: set[str] = set()
-        for job in self.plan.jobs.values():
-            objection = stamps.objection(self.plan.folder, job, digest)
-            if objection or doomed.intersection(job.inputs):
-                objections[job.rule] = objection or "an-input-changed"
-                doomed.update(job.paths)
-        return objections
+    def require(self, path: str) -> None:
+        if reason := handles.refusal(path):
+            raise pool.JobFailed(reason)
 
-    def _write_receipts(self) -> None:
-        for name, job in self._receipts.items():
-            receipt = Path(name)
-            if job.path not in self.found:
-                receipt.unlink(missing_ok=True)
-            elif not receipt.exists():
-                receipt.parent.mkdir(parents=True, exist_ok=True)
-                receipt.write_text(job.path)
-                os.utime(receipt, (1, 1))  # old news
+    def _trigger(self, rule: str) -> str:
+        return f"{self._scratch}/settings-code-or-inputs-of/{rule}"
 
-    def _reason(self, objection: str) -> str:
-        return f"{self._scratch}/{objection}"
+    def _set_trigger(self, job: Job, objection: str | None) -> None:
+        trigger = Path(self._trigger(job.rule))
+        trigger.parent.mkdir(parents=True, exist_ok=True)
+        trigger.write_text(f"{objection} {uuid.uuid4().hex}" if objection else "")  # a new checksum
+        if not objection:
+            os.utime(trigger, (1, 1))
+            return
+        now = trigger.stat().st_mtime
+        for path in job.paths:
+            with suppress(FileNotFoundError):
+                if Path(path).stat().st_mtime >= now:  # a coarse clock, or another machine's
+                    os.utime(path, (now - 2, now - 2))
 
-    def _write_reasons(self) -> None:
-        """No result changes here, so a dry run stays harmless."""
-        for objection in set(self.objections.values()):
-            files.write(self._reason(objection), uuid.uuid4().hex)  # a checksum never seen before
-        for rule, objection in self.objections.items():
-            now = Path(self._reason(objection)).stat().st_mtime
-            for path in self.plan.jobs[rule].paths:
-                with suppress(FileNotFoundError):
-                    if Path(path).stat().st_mtime >= now:  # a coarse clock, or another machine's
-                        os.utime(path, (now - 2, now - 2))
+
+def stop(fault: object, *_: object) -> NoReturn:
+    sys.exit(f"Config error: {fault}")

@@ -1,6 +1,7 @@
 """Keys: a digest of a call's arguments, of the code that it imports, and of its libraries."""
 
 import json
+import sys
 from dataclasses import fields, is_dataclass
 from functools import cache, partial
 from types import FunctionType
@@ -22,9 +23,12 @@ class Recipe:
 
     def __init__(self, call: partial[Any], libraries: frozenset[str]) -> None:
         self._modules: set[str] = set()
+        self._scripts: set[sources.Script] = set()
         self.inputs: dict[str, None] = {}  # paths, in order
         arguments = self._plain(call)
-        self.code, code_digest, self.packages = _software(frozenset(self._modules), libraries)
+        self.code, code_digest, self.packages = _software(
+            frozenset(self._modules), frozenset(self._scripts), libraries
+        )
         text = json.dumps([arguments, code_digest, self.packages], sort_keys=True)
         self.key = sources.digest(text.encode())[:12]
 
@@ -38,6 +42,9 @@ class Recipe:
             self._modules.add(item.__module__)
             return f"{item.__module__}.{item.__qualname__}"
         self._modules.add(type(item).__module__)
+        if isinstance(item, sources.Script):
+            self._scripts.add(item)
+            return str(item)
         if isinstance(item, File):
             self.inputs[item.path] = None
         if isinstance(item, partial):
@@ -63,9 +70,20 @@ def inputs(call: partial[Any]) -> list[str]:
     return list(Recipe(call, frozenset()).inputs)
 
 
+def forget() -> None:
+    """Make later keys from the code as it is then."""
+    sources.forget()
+    _software.cache_clear()
+
+
 @cache
 def _software(
-    modules: frozenset[str], libraries: frozenset[str]
+    modules: frozenset[str], scripts: frozenset[sources.Script], libraries: frozenset[str]
 ) -> tuple[sources.Code, str, dict[str, str]]:
-    code = sources.imported_by(modules)
+    code = sources.imported_by(modules, scripts)
+    if scripts:  # any library that the user's code brings in may change its numbers
+        own = sources.imported_by(frozenset({"svcj"}), scripts).libraries
+        libraries |= (
+            own - sources.imported_by(frozenset({"svcj"})).libraries - sys.stdlib_module_names
+        )
     return code, code.digest, versions(*sorted(code.libraries & libraries))

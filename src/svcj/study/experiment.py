@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 from svcj.report import style
 from svcj.report.latex import Entry
-from svcj.study import layout, outputs
+from svcj.study import blame, jobs, layout, outputs, own_schemes, sources
 from svcj.study.cost import Cost
-from svcj.study.handles import Grid, Table
+from svcj.study.handles import Attempt, Grid, Table
 from svcj.study.jobs import CachedJob, Job
 from svcj.study.schema import Config, ConfigError, Settings
 from svcj.support.lazy import pd
+from svcj.support.refusal import Refusal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +56,10 @@ class Work:
     timed_rows: dict[str, list[str]] = field(default_factory=dict)  # table → their first cells
     targets: dict[str, list[str]] = field(default_factory=dict)  # experiment → its files
     left_out: dict[str, str] = field(default_factory=dict)  # experiment → the fix
+    refused: dict[str, ConfigError] = field(default_factory=dict)  # by experiment
     products: dict[str, Any] = field(default_factory=dict)
+    optional: set[str] = field(default_factory=set)  # the paths of the attempts
+    scripts: dict[str, sources.Script] = field(default_factory=dict)  # the study's own schemes
 
 
 class Study:
@@ -64,6 +68,22 @@ class Study:
     def __init__(self, config: Config, work: Work) -> None:
         self.config, self.folder, self._work = config, f"results/{config.name}", work
         self._files: list[str] = []
+        self._draft = Work()  # joins the rest once the experiment has planned all of it
+
+    @property
+    def own_schemes(self) -> list[str]:
+        """Those that the config selects."""
+        return [name for name in self.config.schemes if name in self._work.scripts]
+
+    def script(self, scheme: str) -> sources.Script:
+        """The file of one of the study's own schemes."""
+        if (script := self._work.scripts.get(scheme)) is None:
+            known = ", ".join([*own_schemes.BUILT_IN, *self._work.scripts])
+            raise ConfigError(f"scheme is {scheme}, but must be one of {known}")
+        with blaming("schemes"):
+            own_schemes.require_plain_name(script)
+            sources.imported_by(frozenset(), frozenset({script}))  # its syntax, and its helpers'
+        return script
 
     def settings(self, section: type[_Settings]) -> _Settings:
         found: _Settings | None = getattr(self.config, section.key)
@@ -71,16 +91,30 @@ class Study:
             raise NotPlanned(f"add a {section.key} section")
         return found
 
-    def need(self, experiment: Experiment[_Product]) -> _Product:
-        """Another experiment's product. If that one is left out, so is this one."""
+    def plan(self, experiment: Experiment[object]) -> None:
+        """Have an experiment declare its work, once."""
         work, name = self._work, experiment.name
-        if name not in work.targets and name not in work.left_out:
-            other = Study(self.config, work)
-            try:
-                work.products[name] = experiment.plan(other)
-                work.targets[name] = other._files
-            except NotPlanned as fix:
-                work.left_out[name] = str(fix)
+        if any(name in known for known in (work.targets, work.left_out, work.refused)):
+            return
+        other = Study(self.config, work)
+        try:
+            work.products[name] = experiment.plan(other)
+        except NotPlanned as fix:
+            work.left_out[name] = str(fix)
+        except ConfigError as fault:
+            work.refused[name] = fault
+        else:
+            work.targets[name] = other._files
+            work.jobs |= other._draft.jobs
+            work.numbers += other._draft.numbers
+            work.notes += other._draft.notes
+
+    def need(self, experiment: Experiment[_Product]) -> _Product:
+        """Another experiment's product. If that one is left out or refused, so is this one."""
+        self.plan(experiment)
+        work, name = self._work, experiment.name
+        if name in work.refused:
+            raise work.refused[name]
         if name in work.left_out:
             raise NotPlanned(work.left_out[name])
         product: _Product = work.products[name]
@@ -98,21 +132,31 @@ class Study:
         self._files += self._work.targets[experiment.name]
 
     def check(self, run: _Run, key: str) -> _Run:
-        """Refuse a run that cannot be done. `key` is the setting to blame."""
-        with blaming(key):
+        """Refuse a run that cannot be done. `key` is the setting that gives its size."""
+        try:
             run.check()
-        _require_affordable(run.cost, key)
+        except Refusal as fault:
+            raise ConfigError(
+                f"{blame.changed(self.config, fault.suspects, key)}: {fault}"
+            ) from None
+        if not _is_affordable(run.cost):
+            raise _too_costly(run.cost, blame.changed(self.config, [key, *run.costly], key))
         return run
 
     def grid(self, run: _Run, key: str) -> Grid[_Run]:
         """A cached solution."""
-        job = CachedJob(
-            rule=f"solve_{run.scheme}",
-            call=partial(outputs.grid, self.check(run, key)),
-            pattern=f"{layout.GRIDS}/{run.label}-{{}}.npz",
-            cost=run.cost,
-        )
-        return Grid(self._cache(job), run)
+        return Grid(self._cache(jobs.solving(self.check(run, key))), run)
+
+    def attempt(self, make: Callable[[], _Run]) -> Attempt[_Run]:
+        """A cached solution, or the reason why it is refused or unstable."""
+        try:
+            (run := make()).check()
+        except ValueError as fault:
+            return Attempt(None, str(fault))
+        if not _is_affordable(run.cost):
+            return Attempt(None, str(_too_costly(run.cost, "it")))
+        self._work.optional.add(path := self._cache(jobs.solving(run)))
+        return Attempt(Grid(path, run))
 
     def measurement(
         self,
@@ -155,7 +199,7 @@ class Study:
         **kwargs: _P.kwargs,
     ) -> None:
         """figures/<name>.pdf and .png. The caption is plain text, for the paper and the report."""
-        call = partial(style.render, partial(function, *args, **kwargs))
+        call = partial(style.render, partial(function, *args, **kwargs), own=self.own_schemes)
         paths = tuple(f"{self.folder}/figures/{name}.{suffix}" for suffix in ("pdf", "png"))
         self._add(Job(rule=f"plot_{name}", call=call, paths=paths, caption=caption))
 
@@ -163,18 +207,19 @@ class Study:
         self, function: Callable[_P, Iterable[Entry]], *args: _P.args, **kwargs: _P.kwargs
     ) -> None:
         """Numbers, flags and tables for the paper."""
-        self._work.numbers.append(partial(function, *args, **kwargs))
+        self._draft.numbers.append(partial(function, *args, **kwargs))
 
     def note(self, table: Table, lines: Callable[[Table], Iterable[str]]) -> None:
         """Lines for the summary that closes any build of this table."""
-        self._work.notes.append((table, lines))
+        self._draft.notes.append((table, lines))
 
     def unverified(self, table: Table, first_cells: list[str]) -> None:
         """Rows that rest on timings, and that `verify` must pass over."""
         self._work.timed_rows[table.path] = first_cells
 
     def _measure(self, name: str, cost: Cost, compute: partial[pd.DataFrame], timed: bool) -> Table:
-        _require_affordable(cost, f"the table {name}")
+        if not _is_affordable(cost):
+            raise _too_costly(cost, f"the table {name}")
         job = CachedJob(
             rule=f"{'time' if timed else 'measure'}_{name}",
             call=partial(outputs.table, compute),
@@ -197,7 +242,7 @@ class Study:
 
     def _add(self, job: Job) -> None:
         assert job.rule not in self._work.jobs, f"two experiments write {job.paths[0]}"
-        self._work.jobs[job.rule] = job
+        self._draft.jobs[job.rule] = job
         self._files += job.paths
 
 
@@ -212,11 +257,13 @@ def blaming(key: str) -> Iterator[None]:
         raise ConfigError(f"{key}: {error}") from None
 
 
-def _require_affordable(cost: Cost, key: str) -> None:
-    gigabytes, hours = cost.bytes / 1e9, cost.seconds / 3600
-    if gigabytes > MOST_GIGABYTES or hours > MOST_HOURS:
-        raise ConfigError(
-            f"{key} needs an estimated {gigabytes:.3g} GB of memory and {hours:.3g} hours, but the "
-            f"limits for one job are {MOST_GIGABYTES} GB and {MOST_HOURS} hours: "
-            "use a coarser mesh or fewer time steps"
-        )
+def _is_affordable(cost: Cost) -> bool:
+    return cost.bytes <= 1e9 * MOST_GIGABYTES and cost.seconds <= 3600 * MOST_HOURS
+
+
+def _too_costly(cost: Cost, key: str) -> ConfigError:
+    return ConfigError(
+        f"{key} needs an estimated {cost.bytes / 1e9:.3g} GB of memory and "
+        f"{cost.seconds / 3600:.3g} hours, but the limits for one job are {MOST_GIGABYTES} GB and "
+        f"{MOST_HOURS} hours: use a coarser mesh or fewer time steps"
+    )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from svcj.solution import Solution, load
+from svcj.study import layout
 from svcj.support.lazy import pd
 
 _Run = TypeVar("_Run", covariant=True)
@@ -34,4 +35,28 @@ class Grid(File, Generic[_Run]):
     run: _Run
 
     def load(self) -> Solution:
+        if reason := refusal(self.path):
+            raise ValueError(reason)
         return load(self.path)
+
+
+@dataclass(frozen=True)
+class Attempt(Generic[_Run]):
+    """A grid that the study can do without."""
+
+    grid: Grid[_Run] | None
+    refused: str = ""  # before any solve
+
+    @property
+    def reason(self) -> str:
+        """Why there is no grid, or else empty."""
+        return refusal(self.grid.path) if self.grid else self.refused
+
+    @property
+    def solved(self) -> Grid[_Run] | None:
+        return None if self.reason else self.grid
+
+
+def refusal(path: str) -> str:
+    note = Path(layout.REFUSALS, Path(path).name)
+    return note.read_text(encoding="utf-8") if note.exists() and not Path(path).exists() else ""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 
-from svcj.study import cache
+from svcj.study import cache, layout, outputs
 from svcj.study.cost import Cost
 
 
@@ -53,3 +53,12 @@ class CachedJob:
     @property
     def name(self) -> str:
         return Path(self.path).stem
+
+
+def solving(run: outputs.Run) -> CachedJob:
+    return CachedJob(
+        rule=f"solve_{run.scheme}",
+        call=partial(outputs.grid, run),
+        pattern=f"{layout.GRIDS}/{run.label}-{{}}.npz",
+        cost=run.cost,
+    )

@@ -1,60 +1,204 @@
-"""The workflow's dealings with Snakemake itself."""
+"""The workflow's dealings with Snakemake. No other module or rule knows its internals."""
 
+import copy
 import os
 import shlex
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import console, pool, reader
-from svcj.study.build import Build
+from svcj.study import console, layers, pool, reader
+from svcj.study.build import Build, stop
 from svcj.study.planning import Plan
 from svcj.study.schema import ConfigError
 
 _BASE = "config/config.yaml"
+_PROFILE = "profiles/default/config.yaml"
+# The profile of version 0.2 has this comment, above a line that lets a user's rules go stale.
+_OLD_TRIGGERS = "so other triggers would only solve again in vain.\nrerun-triggers: mtime\n"
 
 
-def begin(workflow: Any, planned: Callable[..., Plan]) -> Build:
-    """Check the config and plan the study, or exit with one message."""
-    shield_interpreter()
-    try:
-        study = planned(*_layers(workflow))
-    except ConfigError as error:
-        sys.exit(f"Config error: {error}")
-    workflow.config.clear()
-    workflow.config.update(study.config.model_dump(mode="json"))  # the report shows it
-    build = Build(study, leading=workflow.is_main_process)
-    output = workflow.output_settings
-    if workflow.is_main_process and not (output.dryrun or output.verbose):
-        compact = console.Compact(lambda: close(workflow, build), silent=bool(output.quiet))
-        for handler in workflow.logger_manager.logger.handlers:
-            if handler.name == "DefaultStreamHandler":
-                handler.addFilter(compact)
-    return build
+class Launch(Build):
+    def __init__(self, workflow: Any, planned: Callable[..., Plan]) -> None:
+        """Check the config and plan the study, or exit with one message."""
+        shield_interpreter()
+        self._workflow = workflow
+        home = Path(os.path.relpath(_home(workflow)))
+        try:
+            plan = planned(home, *_layers(workflow, home))
+        except ConfigError as error:
+            stop(error)
+        self._config = workflow.config  # user's rules and the report read it
+        self._config.clear()
+        self._config.update(plan.config.model_dump(mode="json"), extra=plan.config.extra)
+        self._settled = copy.deepcopy(self._config)
+        super().__init__(plan, workflow.is_main_process)
+        self._rules = {"all"}  # ours, once they are declared
+        if workflow.is_main_process:
+            self._listen()
+            prepare = workflow._prepare_dag
+
+            def prepare_dag(*args: object, **kwargs: object) -> None:
+                self._settle(home)
+                prepare(*args, **kwargs)
+
+            workflow._prepare_dag = prepare_dag
+
+    def declared(self) -> None:
+        """Any later rule is the user's."""
+        self._rules.update(rule.name for rule in self._workflow.rules)
+        for experiment in self.plan.experiments:
+            if self._workflow.is_rule(experiment.name):
+                self._workflow.get_rule(experiment.name).docstring = experiment.description
+
+    def _settle(self, home: Path) -> None:
+        """By now the whole Snakefile is read, and the targets are known."""
+        if late := _edits(self._settled, self._config).keys() - {"extra"}:
+            stop(f"{', '.join(sorted(late))} changed below the include: move that line above it")
+        _restore_triggers(self._workflow, home)
+        self.store.open(_forced(self._workflow))
+
+    def inputs_of(self, rule: str) -> Callable[[object], list[str]]:
+        return lambda _: self._awaited(self.inputs(rule))
+
+    def needs(self, receipt: str) -> list[str]:
+        return self._awaited(self.cached(receipt).inputs)
+
+    def _awaited(self, paths: list[str]) -> list[str]:
+        """A listing of untracked files must see the cached files themselves."""
+        return paths if _has_flag("--list-u", "--lu") else list(map(self.stand_in, paths))
+
+    def in_paper(self, *paths: object) -> None:
+        try:
+            self.plan.add_to_paper(*paths)
+        except ConfigError as error:
+            stop(error)
+
+    def every_local_core(self, wildcards: object) -> int:
+        """Taking them all makes a timing run alone. The job itself keeps to one thread."""
+        return 1 if self._workflow.remote_exec else int(self._workflow.cores)
+
+    def _listen(self) -> None:
+        """Our hooks run before the user's `onstart` and `onsuccess`, which would replace them."""
+        workflow, output = self._workflow, self._workflow.output_settings
+
+        def chain(name: str, ours: Callable[[], None], theirs: Callable[[object], None]) -> None:
+            def both(log: object) -> None:
+                ours()
+                theirs(log)
+
+            setattr(workflow, f"_{name}", both)
+
+        for name, ours in (("onstart", self._begin), ("onsuccess", self._close)):
+            chain(name, ours, getattr(workflow, f"_{name}"))
+            setattr(workflow, name, partial(chain, name, ours))
+        if not output.dryrun:
+            compact = console.Compact(
+                self._idle,
+                bool(output.quiet),
+                self._rules,
+                whole=output.verbose or output.printshellcmds,
+            )
+            for handler in workflow.logger_manager.logger.handlers:
+                if handler.name == "DefaultStreamHandler":
+                    handler.filters.insert(0, compact)
+
+    def _outputs(self, finished: bool = False) -> set[str]:
+        dag = self._workflow.dag
+        return {
+            str(path)
+            for job in dag.jobs
+            if not finished or dag.finished(job)
+            for path in job.output
+        }
+
+    def _begin(self) -> None:
+        if not self._workflow.touch:
+            self.start(self._outputs())
+
+    def _idle(self) -> None:
+        self._begin()
+        self._close()
+
+    def _close(self) -> None:
+        lines = console.summary(self, self._outputs(), self._outputs(finished=True))
+        if not self._workflow.output_settings.quiet:
+            print(
+                *(console.after_touch(self) if self._workflow.touch else lines),
+                sep="\n",
+                file=sys.stderr,
+            )
 
 
-def _layers(workflow: Any) -> Iterator[dict[str, Any]]:
-    """The files and the words as they were typed: Snakemake's readers take 0100 for 64."""
-    yield reader.read(_BASE)
-    for path in workflow.config_settings.configfiles:
-        layer = reader.read(path)
-        if "__use_yte__" in layer:  # a template, which only Snakemake can expand
-            from snakemake.common.configfile import load_configfile
-
-            layer = load_configfile(path)
-        yield layer
-    yield from map(reader.assignment, workflow.config_settings.config_args or ())
+begin = Launch
 
 
-def close(workflow: Any, build: Build) -> None:
+def close(workflow: Any, build: Launch) -> None:
     """Print the closing summary."""
-    if not workflow.output_settings.quiet:
-        jobs = workflow.dag.jobs
-        wanted = [str(path) for job in jobs for path in job.output]
-        made = [str(path) for job in jobs if workflow.dag.finished(job) for path in job.output]
-        print(*console.summary(build, wanted, made), sep="\n", file=sys.stderr)
+    build._close()
+
+
+def _home(workflow: Any) -> str:
+    """The folder of the study's Snakefile."""
+    including = workflow.included_stack[-2] if workflow.modifier.base_snakefile else None
+    return str(including.get_basedir() if including else workflow.basedir)
+
+
+def _layers(workflow: Any, home: Path) -> Iterator[Mapping[str, Any]]:
+    """The files and the words as they were typed: Snakemake's readers take 0100 for 64."""
+    from snakemake.common.configfile import load_configfile
+
+    def read(path: str | Path) -> dict[str, Any]:
+        layer = reader.read(path)  # a template is for Snakemake to expand
+        return dict(load_configfile(path)) if "__use_yte__" in layer else layer
+
+    given = workflow.config_settings
+    declared = workflow.configfiles[len(given.configfiles) :]  # by `configfile:`
+    base = [path for path in (Path(_BASE), home / _BASE) if path.exists()][:1]
+    yield from map(read, [*base, *declared, *given.configfiles])
+    yield from map(reader.assignment, given.config_args or ())
+    # What is left was set in Python above the include, or passed to a `module`.
+    yield _edits(
+        layers.merge([*map(load_configfile, declared), given.overwrite_config]), workflow.config
+    )
+
+
+def _edits(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: _edits(before[key], value)
+        if isinstance(value, Mapping) and isinstance(before.get(key), Mapping)
+        else value
+        for key, value in after.items()
+        if key not in before or repr(before[key]) != repr(value)
+    }
+
+
+def _forced(workflow: Any) -> set[str] | None:
+    """The files that are forced by name, or None if nothing at all is forced."""
+    asked = workflow.dag_settings
+    if not (asked.forcetargets or asked.forceall or asked.forcerun):
+        return None
+    return {
+        os.path.relpath(path)
+        for path in (*asked.forcerun, *(asked.targets if asked.forcetargets else ()))
+    }
+
+
+def _restore_triggers(workflow: Any, home: Path) -> None:
+    profile, asked = home / _PROFILE, workflow.dag_settings
+    if (
+        profile.is_file()
+        and not _has_flag("--rerun-t")
+        and _OLD_TRIGGERS in profile.read_text(errors="replace")
+    ):
+        asked.rerun_triggers = type(asked).rerun_triggers
+
+
+def _has_flag(*beginnings: str) -> bool:
+    return any(word.startswith(beginnings) for word in sys.argv)
 
 
 @contextmanager

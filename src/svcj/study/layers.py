@@ -1,6 +1,5 @@
 """Merge and check the layers of a config, and turn every fault into one short message."""
 
-import difflib
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
@@ -9,6 +8,7 @@ from typing import Annotated, Any, get_args
 from pydantic import ValidationError, create_model
 from pydantic_core import ErrorDetails
 
+from svcj.study import hints
 from svcj.study.schema import Config, ConfigError, Nullable, Section, Settings
 
 _COMMA_HINT = "write decimals with a point, and no thousands separator"
@@ -77,9 +77,8 @@ def _unknown_key(path: list[str], known: list[str]) -> str:
     key = ".".join(path)
     if path[-1].isdigit():  # {rho: -0,5} has the keys rho and 5
         return f"unknown key {key}: {_COMMA_HINT}"
-    elsewhere = [name for name in known if name.split(".")[-1] == path[-1]]
-    nearest = elsewhere or difflib.get_close_matches(key[:80], known, n=1, cutoff=0)
-    return f"unknown key {key}: did you mean {nearest[0]}?"
+    own = " Keys of your own go under extra." * (len(path) == 1)
+    return f"unknown key {key}: {hints.nearest(key, known)}{own}"
 
 
 def _keys(section: type[Section]) -> Iterable[str]:

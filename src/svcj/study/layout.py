@@ -9,6 +9,7 @@ MEASUREMENTS = "results/measurements"
 TIMED = f"{MEASUREMENTS}/timed"
 TRACKED_PAPER = "docs/paper.pdf"
 SCRATCH = ".snakemake/svcj"
+REFUSALS = f"{SCRATCH}/.refusals"  # why a grid could not be solved, by its name
 
 
 def files_in(folder: Path) -> dict[str, Path]:
@@ -16,10 +17,13 @@ def files_in(folder: Path) -> dict[str, Path]:
     return {
         path.relative_to(folder).as_posix(): path
         for path in sorted(folder.rglob("[!.]*"))
-        if path.is_file()
+        if path.is_file() and "__pycache__" not in path.parts
     }
 
 
-def overlaid(folder: str) -> dict[str, Path]:
-    """The shipped files of a folder, where the study's own file of the same name wins."""
-    return files_in(SHIPPED / folder) | files_in(Path(folder))
+def overlaid(folder: str, home: Path = Path()) -> dict[str, Path]:
+    """The shipped files of a folder, where the study's own file of the same name wins.
+
+    `home` has the Snakefile. It differs from the working folder under `snakemake --directory`.
+    """
+    return files_in(SHIPPED / folder) | files_in(home / folder) | files_in(Path(folder))

@@ -3,16 +3,18 @@
 Planning solves nothing and imports neither pandas nor matplotlib, so that a no-op stays quick.
 """
 
-from collections.abc import Iterable, Sequence
-from functools import partial
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 from svcj.report import latex, macros, typeset
-from svcj.study import cache, layout, provenance, verify
-from svcj.study.experiment import Experiment, Study, Work
+from svcj.study import cache, hints, layout, own_schemes, provenance, verify
+from svcj.study.experiment import Experiment, Study, Work, blaming
 from svcj.study.handles import File, Table
 from svcj.study.jobs import Job
-from svcj.study.schema import Config
+from svcj.study.schema import Config, ConfigError
 
 
 class Plan(Work):
@@ -21,22 +23,82 @@ class Plan(Work):
         config: Config,
         experiments: Sequence[Experiment[object]],
         quoted: Iterable[latex.Entry],
+        own_grid: Callable[[Study, Mapping[str, Any]], File],
+        home: Path,
     ) -> None:
-        """`quoted` has the settings as the paper gives them."""
-        super().__init__()
-        study = Study(config, self)
-        self.config, self.folder = config, study.folder
-        self.experiments = experiments
+        """`quoted` has the settings as the paper gives them, and `home` has the Snakefile.
+
+        An experiment that refuses the config is noted in `refused`, and the others go on.
+        """
+        super().__init__(scripts=own_schemes.found(home, Path()))
+        self._study, self._own_grid, self._home = Study(config, self), own_grid, home
+        self.config, self.folder, self.experiments = config, self._study.folder, experiments
+        self.schemes = (*own_schemes.BUILT_IN, *self.scripts)
+        self._require_known_schemes()
         for experiment in experiments:
-            study.maybe(experiment)
+            self._study.plan(experiment)
         self.figures = [job for job in self.jobs.values() if job.caption]
         self.tables = [job for job in self.jobs.values() if not job.caption]
         self.macros = self._macros(quoted)
-        self.paper = self._paper()
-        self.jobs |= {job.rule: job for job in (self.macros, self.paper)}
-        self.verify = self._verify()
+        self.jobs[self.macros.rule] = self.macros
+        self.jobs["paper"] = self._paper([])
         self.record = self._record()
         self.jobs[self.record.rule] = self.record
+        self._additions: list[str] = []
+
+    @property
+    def paper(self) -> Job:
+        return self.jobs["paper"]
+
+    def job(self, rule: str) -> Job:
+        return self.verify if rule == "verify" else self.jobs[rule]
+
+    def grid(self, changes: Mapping[str, Any]) -> str:
+        return self._own_grid(self._study, changes).path
+
+    def table(self, name: str) -> str:
+        known = {Path(job.paths[0]).stem: job.paths[0] for job in self.tables}
+        if (name := name.removesuffix(".csv")) in known:
+            return known[name]
+        if name in self.left_out:
+            raise ConfigError(f"this config leaves out {name}: {self.left_out[name]}")
+        raise self.refused.get(name) or next(
+            iter(self.refused.values()),
+            ConfigError(f"this config builds no table {name}: {hints.nearest(name, known)}"),
+        )
+
+    def add_to_paper(self, *paths: object) -> None:
+        """Sections (.tex), numbers (.json) and figures. Each is a file, or a list of files."""
+        for path in paths:
+            self._additions += map(str, path) if isinstance(path, list | tuple) else [str(path)]
+        self.jobs["paper"] = self._paper(self._additions)
+
+    @cached_property
+    def verify(self) -> Job:
+        built = {Path(job.paths[0]).name: Table(job.paths[0]) for job in self.tables}
+        comparisons = [
+            verify.Comparison(
+                str(path), table, self.timed_rows.get(table.path, []) if table else []
+            )
+            for name, path in layout.overlaid("results/expected", self._home).items()
+            if path.suffix == ".csv"
+            for table in [built.get(name)]
+        ]
+        copy = layout.TRACKED_PAPER if Path(layout.TRACKED_PAPER).is_file() else None
+        call = partial(
+            verify.verify, comparisons, copy, File(self.macros.paths[0]) if copy else None
+        )
+        return Job(rule="verify", call=call, paths=())
+
+    def _require_known_schemes(self) -> None:
+        with blaming("schemes"):
+            own_schemes.require_free_names(self.scripts.values())
+        for n, name in enumerate(self.config.schemes):
+            if name not in self.schemes:
+                raise ConfigError(
+                    f"schemes[{n}] is {name[:60]}, but must be one of {', '.join(self.schemes)}: "
+                    f"correct it, or write schemes/{name[:60]}.py"
+                )
 
     def _macros(self, quoted: Iterable[latex.Entry]) -> Job:
         fixed: list[latex.Entry] = [(e.name, e.name in self.targets) for e in self.experiments]
@@ -53,35 +115,27 @@ class Plan(Work):
         call = partial(macros.write, fixed, untimed, timed)
         return Job(rule="macros", call=call, paths=(f"{self.folder}/macros.tex",))
 
-    def _paper(self) -> Job:
+    def _paper(self, additions: Sequence[str]) -> Job:
         generated = [job.paths[0] for job in (self.macros, *self.figures)]
-        sources = {name: str(path) for name, path in layout.overlaid("paper").items()}
+        sources = {name: str(path) for name, path in layout.overlaid("paper", self._home).items()}
         sources |= {Path(path).name: path for path in generated}
+        for path in additions:
+            if sources.setdefault(name := Path(path).name, path) != path:
+                raise ConfigError(f"the paper already has a file {name}: rename {path}")
+        names = list(dict.fromkeys(Path(path).name for path in additions))
         return Job(
             rule="paper",
-            call=partial(typeset.typeset, sources),
+            call=partial(typeset.typeset, sources, additions=names),
             paths=(f"{self.folder}/paper.pdf",),
             reads=tuple(sources.values()),
         )
 
-    def _verify(self) -> Job:
-        built = {Path(job.paths[0]).name: Table(job.paths[0]) for job in self.tables}
-        comparisons = [
-            verify.Comparison(
-                str(path), table, self.timed_rows.get(table.path, []) if table else []
-            )
-            for name, path in layout.overlaid("results/expected").items()
-            if path.suffix == ".csv"
-            for table in [built.get(name)]
-        ]
-        copy = layout.TRACKED_PAPER if Path(layout.TRACKED_PAPER).is_file() else None
-        call = partial(
-            verify.verify, comparisons, copy, File(self.macros.paths[0]) if copy else None
-        )
-        return Job(rule="verify", call=call, paths=())
-
     def _record(self) -> Job:
+        jobs = [job for job in self.jobs.values() if job.rule != "paper"]
         recipes = [job.recipe for job in self.cached.values()]
         recipes += [job.recipe for job in self.jobs.values()]
-        call = partial(provenance.write, provenance.facts(self.config, recipes))
-        return Job(rule="record", call=call, paths=(f"{self.folder}/provenance.json",))
+        facts = provenance.facts(self.config, recipes)
+        facts["rules"] = {job.rule: job.recipe.key for job in jobs}
+        facts["schemes"] = {name: os.path.relpath(s.path) for name, s in self.scripts.items()}
+        path = f"{self.folder}/provenance.json"
+        return Job(rule="record", call=partial(provenance.write, facts), paths=(path,))

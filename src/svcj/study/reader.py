@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from svcj.study.schema import ConfigError
+from svcj.study.schema import ConfigError, Scalar
 from svcj.support import text
 
 # The largest sweep has 10,000 values, and the default config 60 keys on 4 levels.
@@ -34,7 +34,10 @@ class _Loader(_Base):  # type: ignore[misc]
 
 # YAML 1.1 reads 010 as 8, 1:30 as 90 and no as false. As text, the schema reads or refuses them.
 for _tag in ("int", "float", "timestamp", "bool"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: Scalar(node.value))
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?[\d.]+[eE][-+]?\d+$"), list("-+.0123456789")
+)
 
 
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:

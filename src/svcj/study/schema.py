@@ -3,9 +3,11 @@
 import re
 import unicodedata
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
+import yaml
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -19,7 +21,7 @@ from pydantic import (
 
 from svcj.model import Model
 from svcj.option import Barrier, Option
-from svcj.uniform.grid import multiple_of
+from svcj.uniform.schemes import SCHEMES
 
 # These folders of results/ are not a study's.
 _RESERVED = ("grids", "measurements", "logs", "expected", "readme.md")
@@ -29,6 +31,27 @@ _Items = TypeVar("_Items", bound=Sequence[Any])
 
 class ConfigError(ValueError):
     """A fault in the config. The message names the key and the fix."""
+
+
+class Scalar(str):
+    """A number or a truth value of a YAML file, as it was typed."""
+
+    def typed(self) -> object:
+        for convert in (int, float):
+            with suppress(ValueError):
+                return convert(self)
+        with suppress(ValueError):  # a date that does not exist
+            if isinstance(value := yaml.safe_load(str(self)), bool | float):
+                return value
+        return str(self)
+
+
+def _typed(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {_typed(key): _typed(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_typed(item) for item in value]
+    return value.typed() if isinstance(value, Scalar) else value
 
 
 def _lower(value: object) -> object:
@@ -74,7 +97,7 @@ Times = Annotated[tuple[Number, ...] | None, Nullable]
 AnyCase = BeforeValidator(_lower)
 Closure = Annotated[Literal["extrapolated", "neumann", "exact"], AnyCase]
 Word = Annotated[str, AnyCase]
-Scheme = Annotated[Literal["hoc", "central", "graded"], AnyCase]
+Scheme = Word  # a study's folder may add to the built-in ones
 _NUMBERS = TypeAdapter(tuple[Number, ...])
 
 
@@ -190,7 +213,7 @@ class Config(Section):
     name: Annotated[str, AfterValidator(_folder_name)] = "replication"
     model: ModelSection = ModelSection()
     option: OptionSection = OptionSection()
-    schemes: Distinct[tuple[Scheme, ...]] = ("hoc", "central", "graded")
+    schemes: Distinct[tuple[Scheme, ...]] = (*SCHEMES, "graded")
     domain: Domain = Domain()
     meshes: Annotated[Distinct[tuple[Positive, ...]], Field(min_length=2)] = (0.4, 0.2, 0.1, 0.05)
     reference_mesh: Annotated[Number, Field(ge=1e-9)] = 0.025
@@ -201,21 +224,4 @@ class Config(Section):
     points: Points = Points()
     graded: Graded = Graded()
     timing: Timing = Timing()
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        for h in self.meshes:
-            if h < 1.5 * self.reference_mesh or not multiple_of(h, self.reference_mesh):
-                raise ValueError(
-                    f"meshes: {h:g} does not nest in reference_mesh = {self.reference_mesh:g}; "
-                    "make each mesh a whole multiple of it, 2 or more"
-                )
-        low, high = self.graded.moneyness
-        if not low <= min(self.points.moneyness) <= max(self.points.moneyness) <= high or (
-            low >= high or self.points.variance > self.graded.variance_max
-        ):
-            raise ValueError(
-                "points must lie inside graded.moneyness (low, high) and graded.variance_max: "
-                "move the points or widen that window"
-            )
-        return self
+    extra: Annotated[dict[Any, Any], BeforeValidator(lambda given: _typed(given or {}))] = {}

@@ -3,12 +3,25 @@
 import ast
 import hashlib
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from svcj.moved import HOMES
 from svcj.support.shipped import PACKAGE
+
+OWN = "schemes"  # the folder of a study's own code
+
+
+@dataclass(frozen=True)
+class Script:
+    """A file in that folder. Among a job's arguments, it stands for its code."""
+
+    path: Path
+
+    def __str__(self) -> str:
+        return f"{OWN}/{self.path.name}"
 
 
 class Fingerprint(NamedTuple):
@@ -19,10 +32,16 @@ class Fingerprint(NamedTuple):
 class Code(NamedTuple):
     files: dict[Path, Fingerprint]
     libraries: frozenset[str]  # the other packages that the files import
+    folders: frozenset[Path] = frozenset()  # of the scripts
 
     @property
     def digest(self) -> str:
-        named = (f"{path.relative_to(PACKAGE)} {mark.meaning}" for path, mark in self.files.items())
+        """It is the same wherever the package and the study lie."""
+        tops = [*self.folders, PACKAGE]
+        named = (
+            f"{path.relative_to(next(filter(path.is_relative_to, tops)))} {mark.meaning}"
+            for path, mark in self.files.items()
+        )
         return digest("\n".join(sorted(named)).encode())
 
 
@@ -37,8 +56,8 @@ def digest(content: bytes) -> str:
 
 
 @cache
-def imported_by(roots: frozenset[str]) -> Code:
-    """The named modules and all that they can import, at the top or inside a function.
+def imported_by(roots: frozenset[str], scripts: frozenset[Script] = frozenset()) -> Code:
+    """The named modules and the scripts, and all that they can import, also inside a function.
 
     Each file is read once in a process, so all the keys of a plan see one version of it.
     """
@@ -46,21 +65,40 @@ def imported_by(roots: frozenset[str]) -> Code:
     libraries: set[str] = set()
     seen: set[tuple[str, bool]] = set()
 
-    def visit(name: str, named: bool) -> None:
+    def visit(name: str, named: bool, home: Path) -> None:
+        """`home` holds the package of the module that imports this name."""
         name = HOMES.get(name, name)
-        if name.partition(".")[0] != PACKAGE.name:
-            libraries.add(name.partition(".")[0])
-        elif (name, named) not in seen and (module := _module(name)):
+        if (top := name.partition(".")[0]) == PACKAGE.name:
+            home = PACKAGE.parent
+        elif home == PACKAGE.parent or not (top == OWN or _is_own(top, home)):
+            libraries.add(top)
+            return
+        elif top != OWN:
+            name = f"{OWN}.{name}"
+        if (name, named) not in seen:
             seen.add((name, named))
-            files.update(module.files)
-            for other in module.imports | module.deferred if named else module.imports:
-                visit(other, True)
+            if module := _module(name, home):
+                files.update(module.files)
+                for other in module.imports | module.deferred if named else module.imports:
+                    visit(other, True, home)
             if parent := name.rpartition(".")[0]:
-                visit(parent, False)
+                visit(parent, False, home)
 
     for root in roots:
-        visit(root, True)
-    return Code(files, frozenset(libraries))
+        visit(root, True, PACKAGE.parent)
+    for script in scripts:
+        visit(f"{OWN}.{script.path.stem}", True, script.path.parent.parent)
+    return Code(files, frozenset(libraries), frozenset(script.path.parent for script in scripts))
+
+
+def forget() -> None:
+    """Read the files afresh, as a process that outlives an edit must."""
+    for memory in (imported_by, _path, _module):
+        memory.cache_clear()
+
+
+def _is_own(name: str, home: Path) -> bool:
+    return (home / OWN / name).is_dir() or (home / OWN / f"{name}.py").is_file()
 
 
 def means_the_same(path: Path, content: bytes, planned: Fingerprint) -> bool:
@@ -72,10 +110,10 @@ def means_the_same(path: Path, content: bytes, planned: Fingerprint) -> bool:
         return False
 
 
-def _fingerprint(path: Path, content: bytes, tree: ast.Module | None = None) -> Fingerprint:
+def _fingerprint(path: Path, content: bytes) -> Fingerprint:
     if path.suffix != ".py":
         return Fingerprint(digest(content), digest(content.replace(b"\r\n", b"\n")))
-    return Fingerprint(digest(content), digest(_words(tree or ast.parse(content)).encode()))
+    return Fingerprint(digest(content), digest(_words(ast.parse(content)).encode()))
 
 
 def _words(node: object) -> str:
@@ -93,23 +131,30 @@ def _is_docstring(node: object) -> bool:
 
 
 @cache
-def _path(name: str) -> Path | None:
-    stem = PACKAGE.parent.joinpath(*name.split("."))
+def _path(name: str, home: Path) -> Path | None:
+    stem = home.joinpath(*name.split("."))
     # The listing tells `Model` from `model`, which some file systems do not.
     if stem.parent.is_dir():
         for entry, path in ((stem, stem / "__init__.py"), (stem.with_suffix(".py"),) * 2):
-            if entry in stem.parent.iterdir() and path.is_file():
+            if path.is_file() and entry in stem.parent.iterdir():
                 return path
     return None
 
 
 @cache
-def _module(name: str) -> _Module | None:
-    if (path := _path(name)) is None:
+def _module(name: str, home: Path) -> _Module | None:
+    if (path := _path(name, home)) is None:
         return None
     content = path.read_bytes()
-    tree = ast.parse(content, path)
-    module = _Module({path: _fingerprint(path, content, tree)}, set(), set())
+    try:
+        tree = ast.parse(content, path)
+    except SyntaxError as error:
+        raise ValueError(
+            f"{path.relative_to(home)} does not import (line {error.lineno}): SyntaxError: "
+            f"{error.msg}"
+        ) from None
+    words = _words(tree)
+    module = _Module({path: Fingerprint(digest(content), digest(words.encode()))}, set(), set())
     package = name if path.stem == "__init__" else name.rpartition(".")[0]
 
     def scan(nodes: Iterable[ast.AST], into: set[str]) -> None:
@@ -124,7 +169,8 @@ def _module(name: str) -> _Module | None:
 
     scan(tree.body, module.imports)
     for data in path.parent.iterdir():
-        if data.suffix not in ("", ".py") and repr(data.name) in _words(tree):
+        is_named = f"'{data.name}'" in words or f"/{data.name}'" in words
+        if data.suffix not in ("", ".py") and is_named and data.is_file():
             module.files[data] = _fingerprint(data, data.read_bytes())
     return module
 
@@ -137,5 +183,6 @@ def _imported(node: ast.Import | ast.ImportFrom, package: str) -> Iterator[str]:
     origin = ".".join(filter(None, [*base, node.module]))
     for alias in node.names:
         inner = f"{origin}.{alias.name}"
-        is_module = origin.startswith(PACKAGE.name) and (inner in HOMES or _path(inner))
-        yield inner if is_module else origin
+        is_ours = origin.partition(".")[0] == PACKAGE.name
+        # Where the name is no module, the visit goes on to its parent.
+        yield origin if is_ours and not (inner in HOMES or _path(inner, PACKAGE.parent)) else inner

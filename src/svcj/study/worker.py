@@ -7,6 +7,7 @@ import os
 import pickle
 import signal
 import sys
+import threading
 import time
 import traceback
 import warnings
@@ -17,6 +18,7 @@ from types import CodeType
 from typing import NamedTuple
 
 from svcj.study import sources
+from svcj.support.refusal import Refusal
 
 
 class Request(NamedTuple):
@@ -24,9 +26,15 @@ class Request(NamedTuple):
     log: str
     files: dict[Path, sources.Fingerprint]
     packages: dict[str, str]
+    folders: frozenset[Path] = frozenset()  # of the study's own code
 
 
-class CodeChanged(ValueError):
+class Fault(NamedTuple):
+    message: str
+    is_refusal: bool
+
+
+class CodeChanged(Exception):
     def __init__(self, what: object) -> None:
         super().__init__(
             f"{what} changed after this build started, so this job's result would not match its "
@@ -36,6 +44,7 @@ class CodeChanged(ValueError):
 
 _planned: dict[Path, sources.Fingerprint] = {}
 _loaded: dict[Path, bytes] = {}
+_folders: set[Path] = set()
 
 
 def _require_as_planned(path: Path, content: bytes | None) -> None:
@@ -49,6 +58,8 @@ class _CheckedLoader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         """Compile the very bytes that were checked, never an older .pyc."""
         path = Path(self.path).resolve()
+        if path not in _planned and not fullname.startswith("svcj."):
+            raise ImportError(f"no key covers {path.name}: name it in an import statement")
         _loaded[path] = content = path.read_bytes()
         _require_as_planned(path, content)
         return compile(content, self.path, "exec", dont_inherit=True)
@@ -59,13 +70,16 @@ class _Finder(PathFinder):
     def find_spec(
         cls, fullname: str, path: Sequence[str] | None = None, target: object = None
     ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(fullname, path) if fullname.startswith("svcj.") else None
-        if spec and spec.origin:
-            spec.loader = _CheckedLoader(fullname, spec.origin)
-        return spec
+        is_ours = fullname.startswith("svcj.")
+        spec = PathFinder.find_spec(fullname, path) if is_ours or _folders else None
+        origin = spec.origin if spec and spec.origin and spec.origin.endswith(".py") else ""
+        if spec and origin and (is_ours or any(map(Path(origin).is_relative_to, _folders))):
+            spec.loader = _CheckedLoader(fullname, origin)
+            return spec
+        return None
 
 
-def _perform(request: Request) -> str | None:
+def _perform(request: Request) -> Fault | None:
     """Run a job, and return what went wrong. Progress and warnings go to console and log."""
     start = time.monotonic()
     with Path(request.log).open("w", buffering=1, encoding="utf-8") as log:
@@ -81,20 +95,24 @@ def _perform(request: Request) -> str | None:
             with progress.reporting(say, every=10), warnings.catch_warnings():
                 warnings.showwarning = say  # type: ignore[assignment]
                 pickle.loads(request.call)()
-            for path in request.files:  # data files are read after the imports
+            for path in _planned:  # data files are read after the imports
                 if path.suffix != ".py":
                     _require_as_planned(path, path.read_bytes())
         except Exception as error:
             traceback.print_exc(file=log)
-            return str(error) if isinstance(error, ValueError) else traceback.format_exc()
+            is_plain = isinstance(error, ValueError | CodeChanged)
+            return Fault(
+                str(error) if is_plain else traceback.format_exc(), isinstance(error, Refusal)
+            )
         print(f"done in {time.monotonic() - start:.1f} s", file=log)
     return None
 
 
 def _require_planned_software(request: Request) -> None:
     _planned.clear()
-    _planned.update(request.files)
-    for path in request.files:
+    _planned.update({path.resolve(): mark for path, mark in request.files.items()})
+    _folders.update(request.folders)
+    for path in _planned:
         _require_as_planned(path, path.read_bytes() if path.is_file() else None)
         if path in _loaded:  # by an earlier job
             _require_as_planned(path, _loaded[path])
@@ -105,14 +123,23 @@ def _require_planned_software(request: Request) -> None:
             raise CodeChanged(f"The version of {package}")
 
 
-def serve() -> None:
-    """Answer the requests on standard input, until it closes."""
+def _end_with(lifeline: int) -> None:
+    os.read(lifeline, 1)  # returns when the build's process has ended, in whatever way
+    os._exit(1)
+
+
+def serve(lifeline: int | None = None) -> None:
+    """Answer the requests on standard input, until it or the pipe `lifeline` closes."""
+    if lifeline is not None:
+        threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb", buffering=0)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a job's prints must not garble the answers
     sys.meta_path.insert(0, _Finder)
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())  # nor may it read the requests
     try:
         while True:
-            answers.write(pickle.dumps(_perform(pickle.load(sys.stdin.buffer))))
+            answers.write(pickle.dumps(_perform(pickle.load(requests))))
     except (EOFError, BrokenPipeError):
         os._exit(0)  # unloading the libraries would take longer than many a job

@@ -4,12 +4,13 @@ import numpy as np
 
 from svcj.model import Model
 from svcj.option import Option, require_formula
-from svcj.support import checks, progress
+from svcj.support import progress
 from svcj.support.arrays import Floats
+from svcj.support.refusal import Refusal
 from svcj.support.stopwatch import Stopwatch
 from svcj.uniform import jumps, payoff, weights
 from svcj.uniform.grid import Discretisation
-from svcj.uniform.schemes import SCHEMES
+from svcj.uniform.schemes import Scheme, named
 from svcj.uniform.stepping import Stepper
 
 # A coarse grid breaks the no-arbitrage bounds a little. Beyond this share of the upper bound or
@@ -17,25 +18,35 @@ from svcj.uniform.stepping import Stepper
 _BOUND_SLACK = 0.2
 
 
-class UnstableSolve(ValueError):
+class UnstableSolve(Refusal):
     """The time stepping blew up."""
 
 
-def require_solvable(model: Model, option: Option, scheme: str, grid: Discretisation) -> None:
-    checks.choice("scheme", scheme, SCHEMES)
-    require_formula(model, option, scheme)
+def require_priceable(model: Model, option: Option, name: str) -> None:
+    """What any scheme on a uniform grid needs."""
+    try:
+        require_formula(model, option, name)
+    except ValueError as error:
+        raise Refusal(str(error), "exercise", "barrier", "cash_dividends") from None
     if model.vol_of_vol == 0:
-        raise ValueError(
-            f"vol_of_vol is 0, but {scheme} works in y = variance / vol_of_vol: "
-            "give a positive value or use graded"
+        raise Refusal(
+            f"vol_of_vol is 0, but {name} works in y = variance / vol_of_vol: "
+            "give a positive value or use graded",
+            "vol_of_vol",
         )
+
+
+def require_solvable(
+    model: Model, option: Option, scheme: str | Scheme, grid: Discretisation
+) -> None:
+    require_priceable(model, option, named(scheme).name)
     weights.require_resolved(model, grid)
 
 
 def solve(
     model: Model,
     option: Option,
-    scheme: str,
+    scheme: str | Scheme,
     grid: Discretisation,
     *,
     stopwatch: Stopwatch | None = None,
@@ -43,7 +54,7 @@ def solve(
     """Return spots, variances and today's prices on the grid."""
     require_solvable(model, option, scheme, grid)
     timed = stopwatch or Stopwatch()
-    rules, x = SCHEMES[scheme], grid.x
+    rules, x = named(scheme), grid.x
     stepper = Stepper(model, option, rules, grid, timed)
     steps, k = grid.steps(option.maturity), stepper.k
     euler_half_step, crank_nicolson = stepper.euler_half_step, stepper.crank_nicolson
@@ -79,7 +90,7 @@ def solve(
             u = crank_nicolson(u, previous, tau)
         previous = jump
         if n % 16 == 0 or n == steps - 1:
-            _require_bounded(u, model, option, scheme, grid, tau)
+            _require_bounded(u, model, option, rules.name, grid, tau)
 
     discount = np.exp(-(model.rate + model.jump_intensity) * option.maturity)
     return option.strike * np.exp(x), model.vol_of_vol * grid.y, option.strike * discount * u

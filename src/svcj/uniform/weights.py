@@ -12,6 +12,7 @@ from numpy.polynomial import legendre, polynomial
 from svcj.model import Model
 from svcj.support import normal
 from svcj.support.arrays import Floats, Integers
+from svcj.support.refusal import Refusal
 from svcj.uniform.grid import Discretisation
 from svcj.uniform.schemes import Scheme
 
@@ -32,14 +33,17 @@ def can_sample(model: Model, h: float) -> bool:
 def require_resolved(model: Model, grid: Discretisation) -> None:
     """Refuse a jump density that the grid cannot hold."""
     if grid.jump_weights == "sampled" and not can_sample(model, grid.h):
-        raise ValueError(
+        raise Refusal(
             f"jump_std or variance_jump_mean / vol_of_vol is too narrow to sample on the mesh "
-            f"h = {grid.h:g}: use interpolated jump weights"
+            f'h = {grid.h:g}: give jump_weights="interpolated"'
         )
     if model.jump_intensity > 0 and _decay_length(model) > grid.y_max - grid.y_min:
-        raise ValueError(
-            f"variance_jump_mean = {model.variance_jump_mean:g} carries most jumps over the top "
-            f"of the grid: raise y_max above {grid.y_min + _decay_length(model):.3g}, or use graded"
+        raise Refusal(
+            f"variance_jump_mean / vol_of_vol is "
+            f"{model.variance_jump_mean / model.vol_of_vol:.3g}, "
+            "which carries most jumps over the top of the grid: "
+            f"raise y_max above {grid.y_min + _decay_length(model):.3g}, or use graded",
+            *("variance_jump_mean", "vol_of_vol", "jump_correlation", "y_max"),
         )
 
 
@@ -82,7 +86,8 @@ def _sampled(model: Model, scheme: Scheme, h: float, offsets: Integers, cells: i
 
 def _interpolated(model: Model, scheme: Scheme, h: float, offsets: Integers, cells: int) -> Floats:
     """On each cell, the interpolant takes the `order` nearest nodes; in y, none below m = 0."""
-    order, below = scheme.order, scheme.order // 2 - 1
+    order = scheme.order + scheme.order % 2
+    below = order // 2 - 1
     basis = np.linalg.inv(polynomial.polyvander(np.arange(order) - below, order - 1))
 
     def in_x(rise: Floats) -> Floats:

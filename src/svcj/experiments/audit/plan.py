@@ -8,10 +8,8 @@ from svcj.study.experiment import Experiment, Study
 def plan(study: Study) -> None:
     evidence = None
     # Exact data on an edge are a diagnostic, and so earn the scheme no verdict.
-    if study.config.closure != "exact" and (convergence := study.maybe(CONVERGENCE)):
-        evidence = claims.Evidence(
-            convergence.errors, study.need(STABILITY), study.need(EFFICIENCY)
-        )
+    if study.config.closure != "exact" and (in_time := study.maybe(STABILITY)):
+        evidence = claims.Evidence(study.need(CONVERGENCE).errors, in_time, study.need(EFFICIENCY))
     verdicts = study.table("claims", claims.claims, evidence)
     study.unverified(verdicts, [claim.claim for claim in claims.CLAIMS if claim.timed])
     study.numbers(report.numbers, verdicts)

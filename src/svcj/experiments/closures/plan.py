@@ -22,6 +22,7 @@ class Closures(Settings):
 def plan(study: Study) -> None:
     config, settings = study.config, study.settings(Closures)
     setup.require_scheme(config, *SCHEMES)
+    setup.require_nested(config)
     model, option = setup.models(config)[0], config.option.build()
     # The explicit jump term needs steps in proportion to the number of jumps.
     steps = max(settings.steps, round(10 * model.jump_intensity * option.maturity))
@@ -41,13 +42,13 @@ def plan(study: Study) -> None:
         )
         for closure in CLOSURES
         for y_min in sorted(settings.y_min)
-        for scheme in setup.uniform_schemes(config)
+        for scheme in setup.built_in_schemes(config)
     ]
     errors = study.table("closures", tables.closures, ladders, config.interior)
     finest = [ladder.grids[-1] for ladder in ladders]
     checks = [tables.Check(tables.TIME, grid, _halved(study, grid)) for grid in finest]
     # Exact data and the best scheme give the smallest errors, which are the easiest to disturb.
-    best = ladders[-len(setup.uniform_schemes(config))]
+    best = ladders[-len(setup.built_in_schemes(config))]
     last, fine = best.grids[-1], (best.reference, _halved(study, best.reference))
     checks.append(tables.Check(tables.TIME_OF_BOTH, last, _halved(study, last), fine))
     checks += _other_edges(study, last)

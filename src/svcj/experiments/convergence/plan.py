@@ -19,7 +19,7 @@ class Convergence(NamedTuple):
 
 def plan(study: Study) -> Convergence:
     config = study.config
-    setup.require_scheme(config, *SCHEMES)
+    setup.require_scheme(config, *SCHEMES, *study.own_schemes)
     models = setup.models(config)
     ladders = [
         setup.ladder(study, model, scheme, "default")

@@ -66,7 +66,7 @@ def peak_numbers(source: Table) -> Iterator[Entry]:
     errors = source.read()
     rows = errors[errors["scheme"] == errors["scheme"].iloc[0]]
     peak = rows.iloc[int(np.argmax(rows["error"].abs()))]
-    yield "peak.scheme", latex.prose(peak["scheme"])
+    yield "peak.scheme", latex.scheme(peak["scheme"])
     yield "peak.error", latex.scientific(abs(peak["error"]))
     yield "peak.x", latex.fixed(peak["x"])
     yield "peak.variance", latex.general(peak["variance"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 from svcj.model import family
@@ -11,19 +12,24 @@ from svcj.support.machine import machine
 from svcj.support.stopwatch import Stopwatch
 from svcj.support.timing import race
 from svcj.uniform import solver
+from svcj.uniform.schemes import SCHEMES
 
 PHASES = ("assembly", "factorisation", "jumps", "solves")
 
 
 def phases(run: UniformRun) -> dict[str, float]:
-    """Solve, and return the seconds of each phase."""
+    """Solve, and return the seconds of each phase. A study's own scheme has no phases."""
+    if run.scheme not in SCHEMES:
+        run.solve()
+        return dict.fromkeys(PHASES, math.nan)
     watch = Stopwatch()
     solver.solve(run.model, run.option, run.scheme, run.grid, stopwatch=watch)
     return {phase: watch.seconds[phase] for phase in PHASES}
 
 
 def timings(runs: list[UniformRun], repeats: int) -> pd.DataFrame:
-    phases(runs[0])  # the first call pays for lazy imports
+    for first in {run.scheme: run for run in reversed(runs)}.values():
+        phases(first)  # the first call pays for lazy imports
     runs = sorted(runs, key=lambda run: (-run.grid.h, run.grid.jump_evaluation))  # rivals together
     rows = [
         {

@@ -3,6 +3,7 @@ from svcj.experiments.efficiency import doubt, measure, report
 from svcj.study.cost import in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
+from svcj.uniform.schemes import SCHEMES
 
 
 def plan(study: Study) -> Table:
@@ -11,7 +12,7 @@ def plan(study: Study) -> Table:
         study.check(run.varied(jump_evaluation=form), "meshes")
         for ladder in convergence.ladders
         for run in ladder.runs
-        for form in ("fast", "direct")
+        for form in (("fast", "direct") if run.scheme in SCHEMES else [run.grid.jump_evaluation])
     ]
     cost = in_turn((run.cost for run in runs), repeats)
     timings = study.publish(

@@ -35,7 +35,7 @@ def numbers(source: Table) -> Iterator[Entry]:
     rows = [
         (
             MODELS[row["model"]],
-            latex.prose(row["scheme"]),
+            latex.scheme(row["scheme"]),
             row["jump_evaluation"],
             *(latex.fixed(row[column]) for column in (*PHASES, "seconds")),
             f"{latex.fixed(row['seconds_min'])}--{latex.fixed(row['seconds_max'])}",
@@ -58,6 +58,8 @@ def numbers(source: Table) -> Iterator[Entry]:
         "products that form each step's right side."
     )
     yield from latex.table("phases", caption, "lllrrrrrr", header, rows)
+    finest = finest.dropna(subset="jumps")
+    yield "fft.timed", len(finest) > 0 and finest["jumps"].iloc[0] > 0
     first = finest.drop_duplicates("jump_evaluation").set_index("jump_evaluation")
     bates = finest[finest["model"] == "bates"].groupby("jump_evaluation")["jumps"].median()
     yield "fft.slower_for_bates", len(bates) > 0 and bates["fast"] > bates["direct"]

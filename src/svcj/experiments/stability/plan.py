@@ -1,14 +1,17 @@
+from svcj.experiments import setup
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
 from svcj.experiments.diagnostics.plan import Diagnostics
 from svcj.experiments.stability import measure, report
 from svcj.study.cost import in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
+from svcj.uniform.schemes import SCHEMES
 
 
 def plan(study: Study) -> Table:
     """Returns the errors in time."""
-    ladders = study.need(CONVERGENCE).own
+    setup.require_scheme(study.config, *SCHEMES)
+    ladders = [one for one in study.need(CONVERGENCE).own if one.runs[0].scheme in SCHEMES]
     ratios = sorted(study.settings(Diagnostics).mesh_ratios)
     trials = [r.varied(mesh_ratio=k) for ladder in ladders for r in ladder.runs for k in ratios]
     cost = in_turn(run.cost for run in trials)

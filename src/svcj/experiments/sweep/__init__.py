@@ -1,1 +1,1 @@
-"""Price, smile and error along one parameter."""
+"""Price, smile and error over every combination of some keys."""

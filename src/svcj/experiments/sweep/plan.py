@@ -1,77 +1,117 @@
-import difflib
-import re
-from dataclasses import replace
-from typing import Annotated, Any
+import math
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from svcj.experiments import setup
+from svcj.experiments import setup, variants
 from svcj.experiments.sweep import report, tables
-from svcj.model import PARAMETERS, Model, family, restrict
-from svcj.option import Option, has_formula
+from svcj.option import has_formula
 from svcj.study.experiment import Experiment, Study, blaming
-from svcj.study.handles import Grid
-from svcj.study.runs.uniform import UniformRun
-from svcj.study.schema import Distinct, Number, Positive, Settings, Triple, Word
+from svcj.study.schema import (
+    ConfigError,
+    Distinct,
+    Nullable,
+    Number,
+    Positive,
+    Settings,
+    Triple,
+    Word,
+)
 from svcj.uniform.weights import can_sample
 
-_SWEEPABLE = (*PARAMETERS, "strike", "maturity", "barrier_level")
+MOST_COMBINATIONS = 10_000
 
 
-def _sweepable(name: str) -> str:
-    """`model.rho` and `rho` are the same parameter."""
-    bare = re.sub(r"^(model|option)\.", "", name).replace(".", "_")
-    if bare not in _SWEEPABLE:
-        nearest = difflib.get_close_matches(bare, _SWEEPABLE, n=1, cutoff=0)[0]
-        raise ValueError(f"{name} is no number of the model or the option: did you mean {nearest}?")
-    return bare
+def _axes(given: object) -> dict[str, tuple[Any, ...]]:
+    if not (
+        isinstance(given, dict)
+        and given
+        and all(isinstance(v, list | tuple) and v for v in given.values())
+    ):
+        raise ValueError("give each key a list of values, as in {rho: [-0.9, 0], h: [0.2, 0.1]}")
+    if (count := math.prod(map(len, given.values()))) > MOST_COMBINATIONS:
+        raise ValueError(
+            f"it has {count:,} combinations, but the limit is {MOST_COMBINATIONS:,}: give fewer "
+            f"values"
+        )
+    axes: dict[str, tuple[Any, ...]] = {}
+    for name, listed in given.items():
+        key = variants.key_of(str(name))
+        values = tuple(variants.value_of(key, value) for value in listed)
+        if key in axes or len(set(values)) < len(values):
+            raise ValueError(f"{key} or one of its values appears twice: remove the repeat")
+        axes[key] = values
+    return axes
 
 
 class Sweep(Settings):
     key, optional = "sweep", True
-    parameter: Annotated[Word, AfterValidator(_sweepable)]
-    values: Annotated[Distinct[tuple[Number, ...]], Field(max_length=10_000)]
+    over: Annotated[
+        Annotated[dict[str, tuple[Any, ...]], BeforeValidator(_axes)] | None, Nullable
+    ] = None
+    # One key, in another spelling.
+    parameter: Annotated[Annotated[Word, AfterValidator(variants.key_of)] | None, Nullable] = None
+    values: Annotated[
+        Annotated[Distinct[tuple[Number, ...]], Field(max_length=MOST_COMBINATIONS)] | None,
+        Nullable,
+    ] = None
     mesh: Positive = 0.1
     size: Triple = (102, 31, 9)
+
+    @model_validator(mode="after")
+    def _one_spelling(self) -> Self:
+        if (bool(self.parameter), bool(self.values)) != (not self.over,) * 2:
+            raise ValueError("give either over, or both parameter and values; null removes a key")
+        _ = self.axes
+        return self
+
+    @property
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        return self.over or _axes({self.parameter: self.values})
 
 
 def plan(study: Study) -> None:
     config, sweep = study.config, study.settings(Sweep)
-    grids: list[tuple[float, Grid[object]]] = []
-    with blaming("sweep"):
-        start = config.model.build(), config.option.build()
-        cases = {value: _vary(*start, sweep.parameter, value) for value in sweep.values}
-    weights = setup.jump_weights(config)
-    if not all(can_sample(model, sweep.mesh) for model, _ in cases.values()):
-        weights = "interpolated"
-    for value, (varied, option) in cases.items():
-        model = restrict(varied, family(varied))
-        for scheme in setup.uniform_schemes(config):
-            mesh = setup.discretisation(config, sweep.mesh, "sweep.mesh", jump_weights=weights)
-            grids.append((value, study.grid(UniformRun(scheme, model, option, mesh), "sweep.mesh")))
-        if "graded" in config.schemes:
-            grids.append((value, setup.graded_grid(study, model, option, sweep.size, "sweep.size")))
-    strike = config.option.strike
-    table = study.table("sweep", tables.sweep, grids, sweep.parameter, config.points, strike)
-    shown = (
-        ("smile of the exact price", "true")
-        if has_formula(*start)
-        else ("price across spots", "estimated")
+    axes, schemes = (
+        sweep.axes,
+        setup.uniform_schemes(config) + ["graded"] * ("graded" in config.schemes),
     )
-    caption = "The price, the {} with one curve for each of up to seven values, and the {} error."
-    study.figure("sweep", caption.format(*shown), report.sweep, table)
-    study.numbers(report.numbers, sweep.parameter, sweep.values, sweep.size, weights)
+    for scheme in study.own_schemes:
+        study.script(scheme)  # a fault of the file is not one of a combination
+    for key in axes:
+        if not any(key in variants.applying(scheme, axes) for scheme in schemes):
+            raise ConfigError(
+                f"sweep: none of the schemes has {key}: remove it, or add one that has"
+            )
+    combinations = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    weights = setup.jump_weights(config)
+    for changes in combinations:  # one kind of weights serves the whole sweep
+        with suppress(ValueError) if sweep.over else blaming("sweep"):
+            if not can_sample(variants.contract(config, changes)[0], changes.get("h", sweep.mesh)):
+                weights = "interpolated"
+
+    usual = {"h": sweep.mesh, "size": sweep.size}
+    cases = [
+        tables.Case(
+            changes,
+            scheme,
+            study.attempt(partial(variants.run, study, scheme, usual | changes, weights)),
+        )
+        for changes in combinations
+        for scheme in schemes
+    ]
+    if not any(case.attempt.grid for case in cases):
+        raise ConfigError(f"sweep: every combination is refused: {cases[0].attempt.refused}")
+    table = study.table("sweep", tables.sweep, cases, config.points, config.option.strike)
+    exact = has_formula(config.model.build(), config.option.build())
+    study.figure("sweep", report.caption(list(axes), exact), report.sweep, table, list(axes))
+    study.numbers(report.numbers, table, axes, sweep.size, weights)
+    study.note(table, report.refusals)
 
 
-def _vary(model: Model, option: Option, parameter: str, value: float) -> tuple[Model, Option]:
-    change: dict[str, Any] = {parameter: value}
-    if parameter == "barrier_level":
-        if option.barrier is None:
-            raise ValueError("barrier_level needs a barrier: set option.barrier")
-        return model, replace(option, barrier=replace(option.barrier, level=value))
-    if hasattr(option, parameter):
-        return model, replace(option, **change)
-    return replace(model, **change), option
-
-
-EXPERIMENT = Experiment("sweep", "Price, smile and error along one parameter.", plan, (Sweep,))
+EXPERIMENT = Experiment(
+    "sweep", "Price, smile and error over combinations of keys.", plan, (Sweep,)
+)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from svcj.experiments.sweep import tables
 from svcj.report import latex, style
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
@@ -18,53 +20,165 @@ if TYPE_CHECKING:
 
 _MOST_SMILES = 7
 _MOST_MARKERS = 12
+_MOST_CURVES, _MOST_COLUMNS = 4, 3  # values of the second key, and of the third
+_DASHES = ("-", "--", ":", "-.")
+_LOGARITHMIC = ("h", "mesh_ratio")
 
 
-def sweep(source: Table) -> Figure:
+def caption(keys: Sequence[str], has_exact: bool) -> str:
+    error = "true" if has_exact else "estimated"
+    if len(keys) == 1:
+        across = "smile of the exact price" if has_exact else "price across spots"
+        return (
+            f"The price, the {across} with one curve for each of up to seven values, and the "
+            f"{error} error."
+        )
+    parts = [f"with a kind of line for each of up to {_MOST_CURVES} values of {keys[1]}"]
+    parts += [f"a column for each of up to {_MOST_COLUMNS} values of {key}" for key in keys[2:3]]
+    parts += [f"{key} at its last value" for key in keys[3:]]
+    return (
+        f"The price and the {error} error against {keys[0]}, {'; '.join(parts)}. A gap has no "
+        f"price."
+    )
+
+
+def sweep(source: Table, keys: Sequence[str] = ("value",)) -> Figure:
     table = source.read()
-    figure, (prices, smiles, errors) = style.panels(3, height=2.5)
-    parameter, has_exact = table["parameter"].iloc[0], bool(table["exact"].count())
-    table = table.sort_values(["value", "spot"])
-    spots = table["spot"].unique()
-    spot = spots[len(spots) // 2]
-    every = max(1, table["value"].nunique() // _MOST_MARKERS)
-
-    for scheme, rows in table.groupby("scheme", sort=False):
-        look = style.line(str(scheme), markevery=every)
-        middle = rows[rows["spot"] == spot]
-        prices.plot(middle["value"], middle["price"], **look)
-        largest = rows.groupby("value")["error" if has_exact else "estimate"].max()
-        errors.plot(largest.where(largest > 0), **look)
-    if has_exact:
-        prices.plot(middle["value"], middle["exact"], "k:", label="exact")
-    prices.set(xlabel=parameter, ylabel=f"price at $S = {spot:g}$")
-    kind = "largest" if has_exact else "estimated"
-    errors.set(xlabel=parameter, ylabel=f"{kind} error / strike")
-    if (table[["error", "estimate"]] > 0).any(axis=None):
-        errors.set_yscale("log")
-    style.legend_above(figure)
-    _across_spots(smiles, rows, has_exact)
+    for key in keys[3:]:
+        table = table[table[key] == table[key].iloc[-1]]
+    if len(keys) == 1:
+        figure, (prices, smiles, errors) = style.panels(3, height=2.5)
+        _curves(prices, errors, table, keys)
+        style.legend_above(figure)
+        _across_spots(smiles, table, keys[0])
+        return figure
+    if len(keys) == 2:
+        figure, (prices, errors) = style.panels(2, height=2.7)
+        _curves(prices, errors, table, keys)
+    else:
+        shown = _spread(table[keys[2]], _MOST_COLUMNS)
+        figure, panels = style.panels(len(shown), 2, 4.0, sharex=True, sharey="row")
+        for value, prices, errors in zip(shown, panels, panels[len(shown) :], strict=False):
+            _curves(prices, errors, table[table[keys[2]] == value], keys)
+            prices.set_title(f"{keys[2]} = {_shown(value)}")
+            prices.label_outer()
+            errors.label_outer()
+    for value, dashes in zip(_spread(table[keys[1]], _MOST_CURVES), _DASHES, strict=False):
+        prices.plot([], [], dashes, color=style.GUIDE, label=f"{keys[1]} = {_shown(value)}")
+    style.legend_above(
+        figure, columns=5 if len(prices.get_legend_handles_labels()[0]) > 6 else None
+    )
     return figure
 
 
-def _across_spots(axes: Axes, rows: pd.DataFrame, has_exact: bool) -> None:
+def _curves(prices: Axes, errors: Axes, table: pd.DataFrame, keys: Sequence[str]) -> None:
+    """Against the first key, with a kind of line for each value of the second."""
+    key, spots = keys[0], np.unique(table["spot"])
+    spot, has_exact = spots[len(spots) // 2], bool(table["exact"].count())
+    column, values = "error" if has_exact else "estimate", list(table[key].unique())
+    is_number = pd.api.types.is_numeric_dtype(table[key])
+    table = table.assign(at=table[key] if is_number else table[key].map(values.index)).sort_values(
+        "at", kind="stable"
+    )
+    groups = [
+        table[table[k] == value] for k in keys[1:2] for value in _spread(table[k], _MOST_CURVES)
+    ]
+    for group, dashes in zip(groups or [table], _DASHES, strict=False):
+        for scheme, rows in group.groupby("scheme", sort=False):
+            look = style.line(
+                str(scheme),
+                markevery=max(1, len(values) // _MOST_MARKERS),
+                linestyle=dashes,
+                markersize=3,
+            )
+            look["label"] = look["label"] if dashes == "-" else None
+            middle = rows[rows["spot"] == spot]
+            prices.plot(middle["at"], middle["price"], **look)
+            largest = rows.groupby("at")[column].max()
+            errors.plot(largest.where(largest > 0), **look)
+        if has_exact:
+            exact = group[group["spot"] == spot].groupby("at")["exact"].first()
+            prices.plot(exact, "k+" if groups else "k:", label="exact")
+    prices.set_ylabel(f"price at $S = {spot:g}$")
+    errors.set_ylabel(f"{'largest' if has_exact else 'estimated'} error / strike")
+    if (table[column] > 0).any():
+        errors.set_yscale("log")
+    for axes in (prices, errors):
+        axes.set_xlabel(key)
+        if key in _LOGARITHMIC and min(values) > 0:
+            axes.set_xscale("log")
+            axes.set_xticks(_spread(table[key], 5), map(_shown, _spread(table[key], 5)))
+            axes.set_xticks([], minor=True)
+        elif not is_number:
+            axes.set_xticks(range(len(values)), values, rotation=20)
+
+
+def _across_spots(axes: Axes, table: pd.DataFrame, key: str) -> None:
     """The smile. A contract with no implied volatility shows its price instead."""
-    values = rows["value"].unique()
-    shown = values[np.unique(np.linspace(0, values.size - 1, _MOST_SMILES).round().astype(int))]
-    for value, shade in zip(shown, style.shades(shown.size), strict=True):
-        at = rows[rows["value"] == value]
+    has_exact, shown = bool(table["exact"].count()), _spread(table[key], _MOST_SMILES)
+    for value, shade in zip(shown, style.shades(len(shown)), strict=True):
+        at = table[table[key] == value].groupby("spot", as_index=False).last()
         curve = (at["strike"] / at["spot"], at["implied_volatility"])
-        axes.plot(*(curve if has_exact else (at["spot"], at["price"])), c=shade, label=f"{value:g}")
+        axes.plot(
+            *(curve if has_exact else (at["spot"], at["price"])), c=shade, label=_shown(value)
+        )
     axes.set(xlabel="$K/S$" if has_exact else "spot")
     axes.set(ylabel="implied volatility" if has_exact else "price")
     axes.legend(fontsize=7, handlelength=1, loc="upper left", bbox_to_anchor=(1, 1), borderpad=0)
 
 
+def _spread(column: pd.Series[Any], most: int) -> list[Any]:
+    """So many of its values, from the first to the last."""
+    values = np.unique(column) if pd.api.types.is_numeric_dtype(column) else column.unique()
+    return [values[n] for n in np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+
+
+def _shown(value: object) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _refused(source: Table) -> list[str]:
+    """The reason for each combination and scheme that has no grid."""
+    rows = source.rows()
+    first = [row for row in rows if row["spot"] == rows[0]["spot"]]
+    return [row["reason"] for row in first if row["reason"] not in ("", tables.OUTSIDE)]
+
+
+def refusals(source: Table) -> Iterator[str]:
+    if reasons := _refused(source):
+        yield (
+            f"{len(reasons)} solves of the sweep are refused, and marked in its table. The "
+            f"first: {reasons[0]}"
+        )
+
+
 def numbers(
-    parameter: str, values: Sequence[float], size: Sequence[int], weights: str
+    source: Table, axes: Mapping[str, Sequence[Any]], size: Sequence[int], weights: str
 ) -> Iterator[Entry]:
-    yield "sweep.parameter", latex.escape(parameter)
-    yield "sweep.count", str(len(values))
-    yield "sweep.range", f"{latex.general(min(values))} to {latex.general(max(values))}"
+    def span(values: Sequence[Any]) -> str:
+        if isinstance(values[0], float):
+            return f"{latex.general(min(values))} to {latex.general(max(values))}"
+        return (
+            f"{latex.escape(tables.label(values[0]))} to {latex.escape(tables.label(values[-1]))}"
+        )
+
+    key, refused = next(iter(axes)), len(_refused(source))
+    yield "sweep.parameter", latex.escape(key)
+    yield "sweep.range", span(axes[key])
+    yield "sweep.count", str(math.prod(map(len, axes.values())))
+    yield (
+        "sweep.axes",
+        latex.listing(rf"\texttt{{{latex.escape(k)}}} from {span(v)}" for k, v in axes.items()),
+    )
+    yield (
+        "sweep.one_mesh",
+        "h" not in axes and bool({row["scheme"] for row in source.rows()} - {"graded"}),
+    )
+    yield (
+        "sweep.one_size",
+        "size" not in axes and "graded" in {row["scheme"] for row in source.rows()},
+    )
+    yield "sweep.any_refused", refused > 0
+    yield "sweep.refused", str(refused)
     yield "sweep.interpolated", weights == "interpolated"
     yield "sweep.size", latex.size(size)

@@ -3,59 +3,83 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from svcj.market import black
-from svcj.option import has_formula
+from svcj.model import Model
+from svcj.option import Option, has_formula
 from svcj.pricing import price
-from svcj.study.handles import Grid
+from svcj.study.handles import Attempt
 from svcj.study.schema import Points
+from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
 
+OUTSIDE = "the point lies outside the grid"
 _SMILE_POINTS = 9
 _LEAST_TIME_VALUE = 1e-9  # of the strike; below it, an implied volatility is rounding noise
 
 
-def sweep(
-    grids: Sequence[tuple[float, Grid[object]]], parameter: str, points: Points, strike: float
-) -> pd.DataFrame:
-    """One row for each value, scheme and spot. Errors are in units of the strike.
+class Case(NamedTuple):
+    changes: dict[str, Any]
+    scheme: str
+    attempt: Attempt[object]
 
-    The spots are the same along the sweep. Where a grid does not reach them, its price is NaN.
+
+def sweep(cases: Sequence[Case], points: Points, strike: float) -> pd.DataFrame:
+    """One row for each combination, scheme and spot. Errors are in units of the strike.
+
+    The spots are the same along the sweep. Where there is no price, `reason` says why.
+    `parameter` and `value` repeat the first key.
     """
     between = np.linspace(min(points.moneyness), max(points.moneyness), _SMILE_POINTS)
     spot = strike * np.union1d(between.round(12), points.moneyness)
-    variance, frames = points.variance, []
-    for value, grid in grids:
-        solution = grid.load()
-        model, option = solution.model, solution.option
+    truth = cache(lambda model, option: _truth(model, option, spot, points.variance))
+    frames = []
+    for changes, scheme, attempt in cases:
+        keys = {key: label(value) for key, value in changes.items()}
         computed, exact, estimate, volatility = np.full((4, spot.size), np.nan)
-        if (inside := np.array([solution.covers(s, variance) for s in spot])).any():
-            computed[inside] = solution.interpolate(spot[inside], variance)
-            if solution.error is not None:
-                estimate[inside] = solution.estimate(spot[inside], variance)
-        if has_formula(model, option):
-            exact = price(model, option, spot, variance, method="fourier").value
-            carry = model.rate, model.dividend
-            known = np.where(
-                exact - black.intrinsic(option, spot, *carry) > _LEAST_TIME_VALUE * option.strike,
-                exact,
-                np.nan,
-            )
-            volatility = black.implied_volatility(known, option, spot, *carry)
+        reason, own_strike = (
+            np.full(spot.size, attempt.reason, object),
+            changes.get("strike", strike),
+        )
+        if grid := attempt.solved:
+            solution = grid.load()
+            if (inside := np.array([solution.covers(s, points.variance) for s in spot])).any():
+                computed[inside] = solution.interpolate(spot[inside], points.variance)
+                if solution.error is not None:
+                    estimate[inside] = solution.estimate(spot[inside], points.variance)
+            reason[~inside] = OUTSIDE
+            if has_formula(solution.model, solution.option):
+                exact, volatility = truth(solution.model, solution.option)
         columns = {
-            "parameter": parameter,
-            "value": value,
-            "scheme": solution.scheme,
-            "strike": option.strike,
+            "parameter": next(iter(keys)),
+            "value": next(iter(keys.values())),
+            "scheme": scheme,
+            "strike": own_strike,
             "spot": spot,
-            "variance": variance,
+            "variance": points.variance,
             "price": computed,
             "exact": exact,
             "implied_volatility": volatility,
-            "error": np.abs(computed - exact) / option.strike,
-            "estimate": estimate / option.strike,
+            "error": np.abs(computed - exact) / own_strike,
+            "estimate": estimate / own_strike,
         }
-        frames.append(pd.DataFrame(columns))
+        frames.append(pd.DataFrame(columns | keys | {"reason": reason}))
     return pd.concat(frames)
+
+
+def label(value: object) -> object:
+    """A size is written as 102x31x9."""
+    return "x".join(map(str, value)) if isinstance(value, tuple) else value
+
+
+def _truth(model: Model, option: Option, spot: Floats, variance: float) -> tuple[Floats, Floats]:
+    """The exact price, and its implied volatility."""
+    exact = price(model, option, spot, variance, method="fourier").value
+    carry = model.rate, model.dividend
+    time_value = exact - black.intrinsic(option, spot, *carry)
+    known = np.where(time_value > _LEAST_TIME_VALUE * option.strike, exact, np.nan)
+    return exact, black.implied_volatility(known, option, spot, *carry)

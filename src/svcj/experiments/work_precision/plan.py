@@ -14,7 +14,6 @@ from svcj.peer.task import Task
 from svcj.study.cost import Cost, in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
-from svcj.study.runs.uniform import UniformRun
 from svcj.study.schema import ConfigError, Distinct, Settings, Triple
 from svcj.support.version import versions
 
@@ -45,7 +44,10 @@ def plan(study: Study) -> None:
     tasks = [(task, _peer_errors(study, task)) for task in (*european, american) if task]
 
     grids = [
-        study.grid(UniformRun(scheme, t.model, t.option, setup.discretisation(config, h)), "meshes")
+        study.grid(
+            setup.uniform_run(study, scheme, t.model, t.option, setup.discretisation(config, h)),
+            "meshes",
+        )
         for t in european
         for scheme in setup.uniform_schemes(config)
         for h in setup.meshes(config)

@@ -1,6 +1,7 @@
 """One solve by the graded solver."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from svcj.graded import contracts, pricer
 from svcj.graded.mesh import Size
@@ -10,11 +11,14 @@ from svcj.quote import ExerciseBoundary
 from svcj.solution import Solution
 from svcj.study.cost import FLOPS, Cost
 from svcj.support import checks
+from svcj.support.refusal import Refusal
 
 
 @dataclass(frozen=True)
 class GradedRun:
     """The graded solver at a fixed size, stored on a window of spots and variances."""
+
+    costly: ClassVar = ()
 
     model: Model
     option: Option
@@ -35,7 +39,10 @@ class GradedRun:
         return Cost(memory + 5e3 * stored, 3 * len(legs) * flops / FLOPS)
 
     def check(self) -> None:
-        pricer.require_solvable(self.model, self.option, self.size)
+        try:
+            pricer.require_solvable(self.model, self.option, self.size)
+        except ValueError as error:
+            raise Refusal(str(error), "jump_intensity", "maturity") from None
 
     def solve(self) -> Solution:
         window = {"moneyness": list(self.moneyness), "variance_max": self.variance_max}
@@ -43,7 +50,12 @@ class GradedRun:
         spot, variance = pricer.window_points(
             *contract, self.moneyness, self.variance_max, self.size
         )
-        quote = pricer.price_at_size(*contract, *checks.points(spot[:, None], variance), self.size)
+        try:
+            quote = pricer.price_at_size(
+                *contract, *checks.points(spot[:, None], variance), self.size
+            )
+        except ValueError as error:  # it is unstable at this size
+            raise Refusal(str(error)) from None
         return Solution(
             self.scheme,
             *contract,

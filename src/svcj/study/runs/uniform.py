@@ -1,19 +1,23 @@
 """One solve by hoc or central."""
 
 import math
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 from svcj.model import Model, family
 from svcj.option import Option
 from svcj.solution import Solution
 from svcj.study.cost import FLOPS, Cost
-from svcj.uniform import solver
+from svcj.support.refusal import Refusal
+from svcj.uniform import solver, solving
 from svcj.uniform.grid import Discretisation
 
 
 @dataclass(frozen=True)
 class UniformRun:
+    # The settings that the cost grows with, besides the mesh.
+    costly: ClassVar = ("mesh_ratio", "x_max", "y_max", "maturity")
+
     scheme: str
     model: Model
     option: Option
@@ -41,10 +45,8 @@ class UniformRun:
     def check(self) -> None:
         try:
             solver.require_solvable(self.model, self.option, self.scheme, self.grid)
-        except ValueError as error:
-            raise ValueError(f"{error} (set schemes: [graded])") from None
+        except Refusal as error:
+            raise Refusal(f"{error} (set schemes: [graded])", *error.suspects) from None
 
     def solve(self) -> Solution:
-        arrays = solver.solve(self.model, self.option, self.scheme, self.grid)
-        discretisation = asdict(self.grid) | {"steps": self.grid.steps(self.option.maturity)}
-        return Solution(self.scheme, self.model, self.option, discretisation, *arrays)
+        return solving.solve(self.model, self.option, self.scheme, self.grid)

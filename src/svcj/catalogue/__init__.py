@@ -1,0 +1,1 @@
+"""Find, compare and clear cached results. The files are the only record."""

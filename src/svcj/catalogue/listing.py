@@ -1,0 +1,201 @@
+"""A row for each cached grid, read from its header."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import warnings
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from svcj import solution
+from svcj.catalogue import studies
+from svcj.graded.mesh import Size
+from svcj.model import Model, family
+from svcj.option import Option
+from svcj.study import cache, hints, jobs, layout, own_schemes
+from svcj.study.outputs import Run
+from svcj.study.runs.graded import GradedRun
+from svcj.study.runs.own import OwnRun
+from svcj.study.runs.uniform import UniformRun
+from svcj.study.sources import Script
+from svcj.support.lazy import pd
+from svcj.uniform.grid import Discretisation
+from svcj.uniform.schemes import SCHEMES
+
+_OF_UNIFORM = tuple(field.name for field in fields(Discretisation))
+COLUMNS = (
+    *("path", "scheme", "family"),
+    *(field.name for kind in (Model, Option) for field in fields(kind)),
+    *("barrier_kind", "barrier_level", *_OF_UNIFORM, "steps", "size", "moneyness", "variance_max"),
+    *("bytes", "current", "studies"),
+)
+
+
+class Header(NamedTuple):
+    """A grid file, but for its arrays."""
+
+    path: Path
+    scheme: str
+    model: Model
+    option: Option
+    discretisation: dict[str, Any]
+    shape: tuple[int, ...]
+    version: str  # of the svcj that wrote it
+
+    @classmethod
+    def read(cls, path: Path) -> Header:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                meta = json.loads(str(np.lib.format.read_array(archive.open("meta.npy"))))
+                np.lib.format.read_magic(price := archive.open("price.npy"))
+                shape = np.lib.format.read_array_header_1_0(price)[0]
+            if (found := meta.pop("format")) <= solution.FORMAT:
+                contract = solution.contract(meta.pop("model"), meta.pop("option"))
+                scheme, version = meta.pop("scheme"), meta.pop("packages", {}).get("svcj", "")
+                header = cls(path, scheme, *contract, meta, shape, version)
+                _ = header.label
+                return header
+        except solution.DAMAGE as cause:
+            raise ValueError(f"{path} is damaged or is not a grid file ({cause})") from None
+        raise ValueError(f"{path} has format {found}, which a later svcj wrote: upgrade svcj")
+
+    @property
+    def label(self) -> str:
+        """What a build calls this grid, before its key."""
+        size = self.discretisation.get("size")
+        mesh = Size(*size) if size else f"h{self.discretisation['h']:g}"
+        return f"{family(self.model)}-{self.scheme}-{mesh}"
+
+    def run(self, scripts: Mapping[str, Script]) -> Run:
+        contract, given = (self.model, self.option), self.discretisation
+        if self.scheme == "graded":
+            low, high = given["moneyness"]
+            return GradedRun(*contract, Size(*given["size"]), (low, high), given["variance_max"])
+        grid = Discretisation(**{name: given[name] for name in _OF_UNIFORM if name in given})
+        if self.scheme in SCHEMES:
+            return UniformRun(self.scheme, *contract, grid)
+        return OwnRun(self.scheme, *contract, grid, scripts[self.scheme])
+
+
+class Catalogue:
+    def __init__(self, folder: Path) -> None:
+        """`folder` holds the grids. The studies lie beside it."""
+        cache.forget()
+        self.folder, results = folder, folder.absolute().parent
+        self.studies = studies.records(results)
+        self.faults: list[str] = []
+        self._users = studies.users(self.studies)
+        self._scripts = {
+            name: Script(Path(os.path.normpath(results.parent / path)))
+            for record in self.studies.values()
+            for name, path in record.provenance.get("schemes", {}).items()
+        } | own_schemes.found(results.parent)
+
+    def headers(self) -> Iterable[Header]:
+        for path in sorted(self.folder.glob("*.npz")):
+            try:
+                yield Header.read(path)
+            except ValueError as fault:
+                self.faults.append(str(fault))
+
+    def row(self, header: Header) -> dict[str, Any]:
+        barrier = header.option.barrier
+        given = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in header.discretisation.items()
+        }
+        if "h" in given:  # earlier releases had fewer choices
+            given = {field.name: field.default for field in fields(Discretisation)} | given
+        return {
+            **dict.fromkeys(COLUMNS),
+            "path": str(header.path),
+            "scheme": header.scheme,
+            "family": family(header.model),
+            **vars(header.model),
+            **vars(header.option),
+            "barrier": barrier and asdict(barrier),
+            "barrier_kind": barrier and barrier.kind,
+            "barrier_level": barrier and barrier.level,
+            **given,
+            "bytes": header.path.stat().st_size,
+            "current": self._is_current(header),
+            "studies": list(self._users.get(header.path.name, ())),
+        }
+
+    def select(
+        self, where: Mapping[str, Sequence[str]], study: str | None
+    ) -> list[tuple[Header, dict[str, Any]]]:
+        """`where` has, as text, the values that each key may have."""
+        for key in where.keys() - {*COLUMNS}:
+            raise ValueError(f"no grid has the key {key}: {hints.nearest(key, COLUMNS)}")
+        if study is not None:
+            studies.require_known(study, self.studies)
+        used = (
+            h for h in self.headers() if study is None or study in self._users.get(h.path.name, ())
+        )
+        return [
+            (header, row)
+            for header, row in ((header, self.row(header)) for header in used)
+            if all(any(_matches(row[key], word) for word in words) for key, words in where.items())
+        ]
+
+    def _is_current(self, header: Header) -> bool:
+        try:
+            return jobs.solving(header.run(self._scripts)).recipe.key in header.path.name
+        except (KeyError, ValueError):  # the scheme's file is gone, or broken
+            return False
+
+
+def _matches(value: object, text: str) -> bool:
+    word = text.strip().lower()
+    if isinstance(value, list):  # the studies
+        return text in value or (not value and word in ("", "none"))
+    if isinstance(value, tuple):
+        parts = word.strip("[]() ").replace("x", ",").split(",") if value else []
+        return len(parts) == len(value) and all(map(_matches, value, parts))
+    if isinstance(value, bool):
+        return word in (("true", "yes", "1") if value else ("false", "no", "0"))
+    if isinstance(value, int | float):
+        try:
+            return math.isclose(value, float(word), rel_tol=1e-9)
+        except ValueError:
+            raise ValueError(f"{text} is not a number: write one as in 0.1") from None
+    return str(value).lower() == word
+
+
+def locate(place: str | os.PathLike[str] | None) -> Path:
+    """The grids' folder, given that or the folder with the Snakefile."""
+    folder = Path(place or "")
+    is_project = place is None or any(
+        (folder / name).exists() for name in (layout.GRIDS, "Snakefile")
+    )
+    return folder / layout.GRIDS if is_project else folder
+
+
+def grids(place: str | os.PathLike[str] | None = None) -> pd.DataFrame:
+    """A row for each cached grid, with its parameters.
+
+    `place` is a folder with a Snakefile, by default this one, or a folder of grids. Or it is the
+    name of a study here, which gives that study's grids. `current` says that today's code and
+    packages would give this key, and `studies` names those that use the grid.
+
+    A damaged or foreign file gets a warning, and is named in `attrs["faults"]`.
+    """
+    folder, study = locate(place), None
+    if place is not None and not Path(place).is_dir():
+        folder, study = locate(None), str(place)
+    elif (folder / "provenance.json").exists():
+        folder, study = folder.parent / "grids", folder.name
+    catalogue = Catalogue(folder)
+    rows = [row for _, row in catalogue.select({}, study)]
+    frame = pd.DataFrame(rows, columns=COLUMNS)
+    frame.attrs["faults"] = catalogue.faults
+    for fault in catalogue.faults:
+        warnings.warn(fault, stacklevel=2)
+    return frame

@@ -1,0 +1,25 @@
+"""Which of the settings behind a fault the user changed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from svcj.study.schema import Config
+
+_SHARED = ("", "model.", "option.", "domain.")  # where a bare name is looked for
+
+
+def changed(config: Config, suspects: Sequence[str], otherwise: str) -> str:
+    """The keys of those suspects that differ from the default study."""
+    own, usual = (dict(flat(one.model_dump())) for one in (config, type(config)()))
+    keys = [section + name for name in suspects for section in _SHARED]
+    blamed = [key for key in keys if key in usual and (key, usual[key]) not in own.items()]
+    return " with ".join(blamed) or otherwise
+
+
+def flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted key."""
+    for key, value in settings.items():
+        if isinstance(value, Mapping) and value:
+            yield from flat(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,54 @@
+"""What a user may have meant by an unknown name."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+# The names and symbols of the literature and of other libraries, with no _ or spaces.
+_USUAL_NAMES = {
+    "rate": "r interest interestrate riskfree riskfreerate rf",
+    "dividend": "q yield dividendyield div",
+    "kappa": "κ meanreversion reversion reversionspeed speed",
+    "theta": "θ longrunvariance longtermvariance meanvariance vbar vinf",
+    "vol_of_vol": (
+        "sigma σ sigmav xi ξ eta η nu ν v epsilon ε omega volvol vov volofvariance "
+        "volatilityofvolatility"
+    ),
+    "rho": "ρ correlation corr",
+    "jump_intensity": "lambda λ lam lamb lambd lambdaj intensity jumprate",
+    "jump_mean": "gamma γ mu μ muj mus muy meanjump",
+    "jump_std": "delta δ sigmaj sigmas sigmay deltaj jumpvol jumpsigma jumpvolatility jumpsd",
+    "variance_jump_mean": "upsilon υ muv zbar varjump variancejump voljump",
+    "jump_correlation": "rhoj ρj jumprho rhoz",
+    "variance": "v0 var initialvariance",
+    "strike": "k",
+    "maturity": "t tau τ expiry expiration timetomaturity",
+    "kind": "type optiontype",
+    "exercise": "style",
+    "x_max": "r1",
+    "y_min": "l2",
+    "y_max": "r2",
+    "h": "mesh dx",
+    "meshes": "h",
+    "family": "model",
+}
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A question with the likely names. Dotted ones are matched by their last part too."""
+    keys, last = list(known), name.rpartition(".")[2].lower()
+    plain = re.sub(r"[\s_-]", "", last)
+    meant = [own for own, usual in _USUAL_NAMES.items() if plain in usual.split()]
+    for wanted in (last, *meant):
+        if same := [key for key in keys if key.rpartition(".")[2] == wanted]:
+            beside = [key for key in same if key.rpartition(".")[0] == name.rpartition(".")[0]]
+            return f"did you mean {(beside or same)[0]}?"
+    ranked = sorted(keys, key=lambda key: -_likeness(name, key))
+    close = [key for key in ranked[:3] if _likeness(name, key) > _likeness(name, ranked[0]) - 0.05]
+    return f"did you mean {' or '.join(close)}?"
+
+
+def _likeness(name: str, key: str) -> float:
+    if "." not in name:
+        key = key.rpartition(".")[2] if key.startswith(("model.", "option.")) else key
+    return difflib.SequenceMatcher(None, name[:80], key).ratio()
