@@ -8,7 +8,7 @@ import pytest
 import svcj
 from benchmarks.cases import HESTON, PUT, SVCJ
 from svcj.graded.mesh import Size
-from svcj.solution import save
+from svcj.solution import FORMAT, save
 from svcj.study.runs.graded import GradedRun
 from svcj.study.runs.uniform import UniformRun
 from svcj.support import files
@@ -35,6 +35,26 @@ def test_a_format_1_american_file_opens_whole():
     assert solution.option == replace(PUT, exercise="american")
     assert solution.error.shape == solution.price.shape
     assert solution.boundary.spot.shape == (solution.boundary.time.size, solution.variance.size)
+
+
+def test_a_format_2_file_opens_whole():
+    solution = svcj.load(DATA / "format-2-bermudan.npz")  # written by f93f9b6
+    assert (solution.model.rate, solution.model.cash_dividends) == (0.05, ((0.2, 2),))
+    assert (solution.option.exercise_times, solution.meta["format"]) == ((0.25,), 2)
+    expected = svcj.price(solution.model, solution.option, 100, 0.04, tol=1e-4).value
+    assert solution.interpolate(100, 0.04) == pytest.approx(expected, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "terms", [{}, {"exercise": "american"}, {"barrier": svcj.Barrier("down-and-out", 80)}], ids=str
+)
+def test_a_grid_keeps_its_curves(terms, tmp_path):
+    model, option = replace(HESTON, rate=[(0.25, 0.01), (0.5, 0.08)]), replace(PUT, **terms)
+    save(graded(model, option, (150, 36, 30)), tmp_path / "grid.npz")
+    solution, spot = svcj.load(tmp_path / "grid.npz"), [70, 85, 100, 129]
+    assert (solution.model, solution.option, solution.meta["format"]) == (model, option, 3)
+    expected = svcj.price(model, option, spot, 0.06).value
+    assert solution.interpolate(spot, 0.06) == pytest.approx(expected, abs=5e-3)
 
 
 def test_a_file_keeps_the_contract_and_repeats_byte_for_byte(tmp_path):
@@ -68,7 +88,7 @@ def test_a_damaged_file_is_named_with_the_remedy(tmp_path, damage):
 
 
 def test_a_newer_format_is_not_called_damaged(tmp_path):
-    np.savez(tmp_path / "new.npz", meta=json.dumps({"format": 3}))
+    np.savez(tmp_path / "new.npz", meta=json.dumps({"format": FORMAT + 1}))
     with pytest.raises(ValueError, match="upgrade svcj"):
         svcj.load(tmp_path / "new.npz")
 

@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
+from svcj import curve
 from svcj.support import checks, dates
 
 FAMILIES = ("heston", "bates", "svcj")  # each holds those before it
+CURVES = ("rate", "dividend")  # the fields that may be curves
 _RANGES = {
     "kappa": (0, math.inf),
     "theta": (0, math.inf),
@@ -30,12 +32,15 @@ class Model:
     `jump_mean + jump_correlation·Z` and standard deviation `jump_std`. Bates is the case
     `variance_jump_mean = 0`, and Heston the case `jump_intensity = 0`.
 
+    `rate` and `dividend` are each a number, or a curve: pairs of years from today and continuously
+    compounded zero rates. The forward rate is constant between pairs, and goes on after the last.
+
     `cash_dividends` holds pairs of years from today and an amount in currency. At each, the spot
     falls by the amount, to 0 at the least. They come on top of the yield `dividend`.
     """
 
-    rate: float
-    dividend: float = 0.0
+    rate: curve.Rate
+    dividend: curve.Rate = 0.0
     kappa: float
     theta: float
     vol_of_vol: float
@@ -49,7 +54,8 @@ class Model:
 
     def __post_init__(self) -> None:
         for name in PARAMETERS:
-            value = checks.number(name, getattr(self, name), *_RANGES.get(name, ()))
+            check = curve.checked if name in CURVES else checks.number
+            value = check(name, getattr(self, name), *_RANGES.get(name, ()))
             object.__setattr__(self, name, value)
         object.__setattr__(
             self, "cash_dividends", dates.payments("cash_dividends", self.cash_dividends)
@@ -69,13 +75,32 @@ class Model:
     @property
     def drift(self) -> float:
         """The drift of dS/S between jumps."""
+        if not self.is_flat:
+            raise ValueError("a model with curves has no one drift: use model.flat(maturity)")
         return self.rate - self.dividend - self.jump_intensity * self.compensator
+
+    @property
+    def is_flat(self) -> bool:
+        """True if `rate` and `dividend` are both numbers."""
+        return isinstance(self.rate, float) and isinstance(self.dividend, float)
+
+    def flat(self, maturity: float) -> "Model":
+        """With the zero rates to `maturity` as numbers: the same forward and discount there."""
+        maturity = checks.number("maturity", maturity, 0, open=True)
+        if self.is_flat:
+            return self
+        rate, dividend = curve.zero(self.rate, maturity), curve.zero(self.dividend, maturity)
+        return replace(self, rate=rate, dividend=dividend)
+
+    def forward_rates(self, time: float) -> tuple[float, float]:
+        """The rate and the yield just after `time`."""
+        return curve.forward(self.rate, time), curve.forward(self.dividend, time)
 
     def dividends_until(self, maturity: float) -> list[tuple[float, float]]:
         return [pair for pair in self.cash_dividends if dates.share_left(pair[0], maturity) >= 0]
 
 
-# The fields that are numbers.
+# The fields that are numbers, in a flat model.
 PARAMETERS = tuple(field.name for field in fields(Model) if field.name != "cash_dividends")
 
 

@@ -57,9 +57,10 @@ VALUE, D_X, D_XX, D_V, D_TAU = range(5)
 
 def forward_jet(model: Model, option: Option, x: Floats) -> Floats:
     """The jet of a call less a put, e^(x − qτ) − e^(−rτ), in units of the strike."""
-    share = np.exp(x - model.dividend * option.maturity)
-    cash = np.exp(-model.rate * option.maturity)
-    return np.array([share - cash, share, share, 0 * x, model.rate * cash - model.dividend * share])
+    flat, (rate, dividend) = model.flat(option.maturity), model.forward_rates(0)
+    share = np.exp(x - flat.dividend * option.maturity)
+    cash = np.exp(-flat.rate * option.maturity)
+    return np.array([share - cash, share, share, 0 * x, rate * cash - dividend * share])
 
 
 def from_jet(

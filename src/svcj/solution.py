@@ -21,7 +21,8 @@ from svcj.support.version import versions
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 2  # the newest. A file that uses none of the terms below is written as format 1.
+# A file has the oldest format that holds it: 2 brought the terms below, and 3 brought curves.
+FORMAT = 3
 _TERMS_OF_FORMAT_2 = ("cash_dividends", "exercise_times", "rebate", "monitoring_times")
 _SPLINE_DEGREE = 5
 
@@ -52,7 +53,7 @@ class Solution:
             "kind", ""
         )
         return {
-            "format": 2 if is_new else 1,
+            "format": (2 if is_new else 1) if self.model.is_flat else 3,
             "scheme": self.scheme,
             "model": model,
             "option": option,
@@ -178,7 +179,8 @@ DAMAGE = (
 def contract(model: dict[str, Any], option: dict[str, Any]) -> tuple[Model, Option]:
     """From the two entries of a file's `meta`."""
     barrier = Barrier(**option["barrier"]) if option.get("barrier") else None
-    return Model(**model), Option(**option | {"barrier": barrier})
+    terms: dict[str, Any] = option | {"barrier": barrier}
+    return Model(**model), Option(**terms)
 
 
 def _solution(meta: dict[str, Any], arrays: dict[str, Floats]) -> Solution:

@@ -11,7 +11,7 @@ import numpy as np
 
 from svcj import pipeline, pricing
 from svcj.cli import text
-from svcj.model import PARAMETERS, Model
+from svcj.model import CURVES, PARAMETERS, Model
 from svcj.option import (
     BARRIER_KINDS,
     DOUBLE_BARRIER_KINDS,
@@ -53,8 +53,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tol", type=float, help="in units of the strike")
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
     model = parser.add_argument_group("model", "dividend and jumps are 0 unless given")
+    curve: dict[str, Any] = {"nargs": "+", "help": "one number, or pairs of years and zero rates"}
     for name in PARAMETERS:
-        model.add_argument(_flag(name), type=float, metavar="X")
+        model.add_argument(_flag(name), type=float, metavar="X", **curve if name in CURVES else {})
     several: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend"}
     model.add_argument(
         "--cash-dividends", **several, metavar="TIME AMOUNT", help="in years, and in currency"
@@ -120,7 +121,7 @@ def run(arguments: argparse.Namespace) -> None:
         if model.dividends_until(option.maturity) and option.kind == "call":
             print("That leaves out exercise just before a dividend, even one that is paid today.")
             print("Exercise now wherever the value above equals the payoff.")
-        if max(model.rate, model.dividend) < 0:
+        if max(model.forward_rates(0)) < 0:
             print("With both rates negative, holding is best again far enough in the money.")
 
 
@@ -149,11 +150,10 @@ def _model_and_option(arguments: argparse.Namespace) -> tuple[Model, Option]:
 
     model, option, barrier = given(Model), given(Option), given(Barrier, "barrier_")
     if numbers := model.get("cash_dividends"):
-        if len(numbers) % 2:
-            raise ValueError(
-                f"--cash-dividends ends with {numbers[-1]:g} alone: give each time an amount"
-            )
-        model["cash_dividends"] = list(zip(numbers[::2], numbers[1::2], strict=True))
+        model["cash_dividends"] = _pairs("cash_dividends", numbers, "an amount")
+    for name in model.keys() & CURVES:
+        numbers = model[name]
+        model[name] = _pairs(name, numbers, "a zero rate") if numbers[1:] else numbers[0]
     if len(barrier.get("level", ())) == 1:
         barrier["level"] = barrier["level"][0]
     if arguments.config:
@@ -170,6 +170,12 @@ def _model_and_option(arguments: argparse.Namespace) -> tuple[Model, Option]:
     if missing:
         raise ValueError(f"give {', '.join(map(_flag, missing))}, or --config FILE")
     return Model(**model), Option(**option, barrier=Barrier(**barrier) if barrier else None)
+
+
+def _pairs(name: str, numbers: list[float], wanted: str) -> list[tuple[float, float]]:
+    if len(numbers) % 2:
+        raise ValueError(f"{_flag(name)} ends with {numbers[-1]:g} alone: give each time {wanted}")
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
 
 
 def _boundary(quote: Quote) -> dict[str, Any] | None:

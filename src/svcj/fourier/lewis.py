@@ -50,8 +50,8 @@ def price(model: Model, option: Option, spot: Floats, variance: Floats) -> Quote
 def exact_jet(model: Model, option: Option, x: Floats, v: Floats) -> tuple[Floats, Floats]:
     """The jet at x = log(S/K), and its errors as `from_jet` takes them."""
     require_formula(model, option, "fourier")
-    maturity, carry = option.maturity, model.rate - model.dividend
-    f = x + carry * maturity
+    maturity, flat = option.maturity, model.flat(option.maturity)
+    f = x + (flat.rate - flat.dividend) * maturity
 
     term = partial(_term, model, maturity)
     probes = np.unique(np.quantile(v, np.linspace(0, 1, 5), method="nearest"))
@@ -62,12 +62,11 @@ def exact_jet(model: Model, option: Option, x: Floats, v: Floats) -> tuple[Float
         counts = _likely_counts(model, maturity)
         pieces = [(partial(term, n), _panels(partial(term, n), probes)) for n in counts]
 
-    scale = np.exp(f / 2 - model.rate * maturity) / np.pi
+    scale = np.exp(f / 2 - flat.rate * maturity) / np.pi
     jet = -scale * sum(_integrate(piece, panels, f, v) for piece, panels in pieces)
-    jet[D_TAU] += carry * jet[D_X] - model.rate * jet[VALUE]
-    cash = math.exp(-model.rate * maturity)
-    jet[VALUE] += cash
-    jet[D_TAU] -= model.rate * cash
+    jet[VALUE] += math.exp(-flat.rate * maturity)
+    rate, dividend = model.forward_rates(0)  # as time passes, it is today's that drop out
+    jet[D_TAU] += (rate - dividend) * jet[D_X] - rate * jet[VALUE]
     errors = scale * sum(_errors(panels, f) for _, panels in pieces) + _BLUR
 
     # Far from the money the time value is below rounding, and its Greeks would be pure noise.

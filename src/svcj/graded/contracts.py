@@ -7,14 +7,16 @@ share is the numeraire. A knock-in is the vanilla option less a knock-out.
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from svcj import curve
 from svcj.graded.local import refinement as local
 from svcj.graded.local.terms import Date, Terms
 from svcj.graded.mesh import Size
-from svcj.graded.problem import Put
+from svcj.graded.problem import Period, Put
 from svcj.graded.spectral import refinement as spectral
 from svcj.graded.task import Estimate, Task
 from svcj.model import Model
@@ -74,13 +76,16 @@ class Leg:
 
 def legs(model: Model, option: Option) -> list[Leg]:
     """For a knock-in, the vanilla option comes first."""
-    put, barrier = _put(model, option.maturity), option.barrier
+    put, barrier = _put(model.flat(option.maturity), option.maturity), option.barrier
     dates = _dates(model, option)
     # With cash dividends, a call may be worth exercising just before one, and at no other time.
     american = option.exercise == "american" and exercise_can_pay(model, option)
     if not (american or dates or barrier):
         return [Leg(put, Terms())]
     mirrored = option.kind == "call"
+    if len(periods := _periods(model, option.maturity)) > 1:
+        put, taken = replace(put, periods=periods), {date.tau for date in dates}
+        dates = tuple(sorted([*dates, *(Date(p.tau) for p in periods[1:] if p.tau not in taken)]))
     put = replace(_mirror(model, put) if mirrored else put, at_rest=True)
     terms = Terms(mirrored, american, dates)
     if barrier is None:
@@ -101,7 +106,20 @@ def legs(model: Model, option: Option) -> list[Leg]:
 
 def exercise_can_pay(model: Model, option: Option) -> bool:
     """Cash dividends aside."""
-    return not option.sign * model.dividend <= 0 <= option.sign * model.rate
+    return not all(
+        option.sign * period.dividend <= 0 <= option.sign * period.rate
+        for period in _periods(model, option.maturity)
+    )
+
+
+def _periods(model: Model, maturity: float) -> tuple[Period, ...]:
+    knots = {share_left(time, maturity) for time in curve.knots(model.rate)}
+    knots |= {share_left(time, maturity) for time in curve.knots(model.dividend)}
+    shares = [0.0, *sorted(left for left in knots if 0 < left < 1), 1.0]
+    return tuple(
+        Period(start * maturity, *model.forward_rates((1 - (start + end) / 2) * maturity))
+        for start, end in pairwise(shares)
+    )
 
 
 def _dates(model: Model, option: Option) -> tuple[Date, ...]:
@@ -156,4 +174,5 @@ def _mirror(model: Model, put: Put) -> Put:
         upsilon=put.upsilon / (1 - put.upsilon * put.jump_correlation),
         jump_correlation=-put.jump_correlation,
         spot_drift=-put.spot_drift,
+        periods=tuple(Period(tau, dividend, rate) for tau, rate, dividend in put.periods),
     )

@@ -4,15 +4,27 @@ With u = V/K and x = log(S/K) + frame·τ,
 
     u_τ = v (u_xx − u_x)/2 + ρσ v u_xv + σ² v u_vv/2 + drift·u_x + (inflow − κv) u_v − r u
           + λ (Ju − u).
+
+Under curves, r and the drift are constant on each of several periods.
 """
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from svcj.quote import D_TAU
 from svcj.support.arrays import Floats
+
+
+class Period(NamedTuple):
+    """The forward rates from a time to maturity on."""
+
+    tau: float
+    rate: float
+    dividend: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +45,28 @@ class Put:
     at_rest: bool = False  # the contract has a fixed level besides the strike
     floor: float = -math.inf  # knocked out at or below this x
     ceiling: float = math.inf  # knocked out at or above this x
+    periods: tuple[Period, ...] = ()  # if the rates change; those above are then their means
+
+    def at(self, tau: float) -> "Put":
+        """With the rates that hold at a time to maturity."""
+        if not self.periods:
+            return self
+        _, rate, dividend = self.periods[bisect_right(self.periods, (tau, math.inf)) - 1]
+        drift = self.spot_drift + (rate - dividend) - (self.rate - self.dividend)
+        return replace(self, rate=rate, dividend=dividend, spot_drift=drift, periods=())
+
+    @property
+    def pieces(self) -> list["Put"]:
+        return [self.at(period.tau) for period in self.periods] or [self]
+
+    @property
+    def sway(self) -> float:
+        """The most by which the drift carries x beyond where its mean would."""
+        if not self.periods:
+            return 0.0
+        taus, rates, dividends = np.array(self.periods).T
+        excess = rates - dividends - (self.rate - self.dividend)
+        return float(np.ptp(np.cumsum(excess * np.diff(taus, append=self.maturity))))
 
     @property
     def is_vanilla(self) -> bool:
@@ -55,6 +89,8 @@ class Put:
     @property
     def highest_exercise(self) -> float:
         """Exercise can pay only below this x: in the money, and where interest beats the yield."""
+        if self.periods:
+            return max(piece.highest_exercise for piece in self.pieces)
         return math.log(self.rate / self.dividend) if 0 < self.rate < self.dividend else 0.0
 
     def far_field(self, tau: float, x: float) -> tuple[float, float]:

@@ -37,7 +37,8 @@ def ends_beyond_barrier(model: Model, option: Option, x: Floats, v: Floats) -> B
     """True where the spot is sure to be beyond a barrier at maturity."""
     assert option.barrier
     sure = np.zeros(x.shape, bool)
-    forward = x + (model.rate - model.dividend) * option.maturity
+    flat = model.flat(option.maturity)
+    forward = x + (flat.rate - flat.dividend) * option.maturity
     for level, kind, side in zip(option.barrier.range, ("call", "put"), (-1, 1), strict=True):
         if 0 < level < math.inf:
             edge = math.log(level / option.strike) + side * _MARGIN

@@ -18,6 +18,7 @@ class Tail:
     def __init__(self, put: Put, sign: int) -> None:
         # The variance rises along the paths that go far, the more so in the direction of ρ.
         self.lift = put.sigma * (1 + sign * put.rho) / 2
+        self._sway = put.sway
         diffusion, jumps, loading, exists = _exponents(put, sign * _POWERS + 0j)
         constant = (diffusion + jumps).real.max(axis=0)
         terms = np.array([_POWERS, constant, loading.real])[:, exists & (constant < 1e12)]
@@ -26,7 +27,7 @@ class Tail:
     def __call__(self, distance: Floats | float, variance: Floats | float) -> Floats:
         p, constant, loading = self._terms
         growth = np.maximum(constant + np.outer(variance, loading), 0)
-        depth: Floats = (np.outer(np.clip(distance, 0, 1e3), p) - growth).max(axis=1)
+        depth: Floats = (np.outer(np.clip(distance - self._sway, 0, 1e3), p) - growth).max(axis=1)
         return depth
 
 

@@ -12,7 +12,7 @@ from svcj.graded.contracts import Leg
 from svcj.graded.task import Boundary, Estimate, Task
 from svcj.model import Model
 from svcj.option import Option, has_formula
-from svcj.quote import D_TAU, VALUE, forward_jet
+from svcj.quote import D_TAU, D_X, VALUE, forward_jet
 from svcj.support.arrays import Booleans, Floats
 from svcj.support.dates import share_left
 
@@ -34,6 +34,10 @@ def value(model: Model, option: Option, x: Floats, v: Floats, solve: Solve) -> V
     if has_formula(model, option):
         jet, errors = portfolio[0].unfold(solve(portfolio[0], portfolio[0].task(x, v), 1), x)
         jet[VALUE] = np.maximum(jet[VALUE], 0)
+        # The solve took the zero rates, but as time passes it is today's that drop out.
+        put, (rate, dividend) = portfolio[0].put, model.forward_rates(0)
+        jet[D_TAU] += (rate - put.rate) * (jet[D_X] - jet[VALUE])
+        jet[D_TAU] -= (dividend - put.dividend) * jet[D_X]
         return Valuation(jet + (option.kind == "call") * forward_jet(model, option, x), errors)
 
     european, vanilla = None, Option(option.kind, option.strike, option.maturity)
@@ -79,9 +83,9 @@ def _leg(
     if european:
         plain = shortcuts.acts_as_european(leg, x, v) & ~known
         jet[:, plain], errors[:, plain] = european.jet[:, plain], european.errors[:, plain]
-        bonus = terms.bonus * np.exp(-model.rate * option.maturity)
+        bonus = terms.bonus * np.exp(-model.flat(option.maturity).rate * option.maturity)
         jet[VALUE, plain] += bonus
-        jet[D_TAU, plain] -= model.rate * bonus
+        jet[D_TAU, plain] -= model.forward_rates(0)[0] * bonus
         if not terms.rebate and _looks_at(option, share=0):
             plain |= shortcuts.ends_beyond_barrier(model, option, x, v) & ~known
         errors[VALUE, plain] += shortcuts.NEGLECTED

@@ -9,6 +9,7 @@ from typing import Any
 
 import QuantLib as ql
 
+from svcj import curve
 from svcj.graded.mesh import Size
 from svcj.model import Model, family
 from svcj.option import Option
@@ -103,16 +104,27 @@ def _process(model: Model, option: Option, spot: float, variance: float) -> Any:
         raise ValueError("QuantLib has no variance jumps: set variance_jump_mean to 0")
     ql.Settings.instance().evaluationDate = _TODAY
     t = option.maturity
-    curves = (
-        ql.YieldTermStructureHandle(ql.FlatForward(_TODAY, t * rate, _DAY_COUNT))
-        for rate in (model.rate, model.dividend)
-    )
+    curves = (ql.YieldTermStructureHandle(_curve(r, t)) for r in (model.rate, model.dividend))
     heston = (*curves, ql.QuoteHandle(ql.SimpleQuote(spot)), t * variance)
     dynamics = t * model.kappa, t * model.theta, t * model.vol_of_vol, model.rho
     if family(model) == "heston":
         return ql.HestonProcess(*heston, *dynamics)
     jumps = t * model.jump_intensity, model.jump_mean, model.jump_std
     return ql.BatesProcess(*heston, *dynamics, *jumps)
+
+
+def _curve(rate: curve.Rate, maturity: float) -> Any:
+    """A curve is exact on each of the 360 days to maturity, and has a node only where it bends."""
+    if isinstance(rate, float):
+        return ql.FlatForward(_TODAY, maturity * rate, _DAY_COUNT)
+    last = _EXPIRY - _TODAY
+    bends = [last * time / maturity for time in curve.knots(rate) if time < maturity]
+    days = sorted({0, last, *map(math.floor, bends), *map(math.ceil, bends)})
+    times = [maturity * day / last for day in days[1:]]
+    discounts = [1.0, *(math.exp(-time * curve.zero(rate, time)) for time in times)]
+    structure = ql.DiscountCurve([_TODAY + day for day in days], discounts, _DAY_COUNT)
+    structure.enableExtrapolation()
+    return structure
 
 
 def _date(time: float, option: Option) -> Any:

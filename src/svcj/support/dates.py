@@ -1,6 +1,6 @@
 """Checks of the times and the amounts in a schedule."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -23,12 +23,22 @@ def times(name: str, values: object) -> tuple[float, ...]:
 def payments(name: str, values: object) -> tuple[tuple[float, float], ...]:
     """Pairs of time and amount, sorted. Amounts on one date add up."""
     wanted, totals = "pairs of time and amount, such as [(0.25, 1.5)]", dict[float, float]()
+    for time, amount in pairs(name, values, wanted):
+        totals[time] = totals.get(time, 0) + checks.number(f"an amount in {name}", amount, 0)
+    return tuple(sorted((time, amount) for time, amount in totals.items() if amount))
+
+
+def pairs(name: str, values: object, wanted: str) -> Iterator[tuple[float, object]]:
+    """Each checked time, with what is paired with it."""
     for pair in _items(name, values, wanted):
         if len(parts := _items(name, pair, wanted)) != 2:
             raise ValueError(f"{name} has {pair!r}: give {wanted}")
-        time = _time(name, parts[0])
-        totals[time] = totals.get(time, 0) + checks.number(f"an amount in {name}", parts[1], 0)
-    return tuple(sorted((time, amount) for time, amount in totals.items() if amount))
+        yield _time(name, parts[0]), parts[1]
+
+
+def is_list(values: object) -> bool:
+    is_text = isinstance(values, str | bytes)
+    return not is_text and hasattr(values, "__iter__") and getattr(values, "ndim", 1) > 0
 
 
 def share_left(time: float, maturity: float) -> float:
@@ -51,11 +61,7 @@ def _time(name: str, value: object) -> float:
 
 
 def _items(name: str, values: Any, wanted: str) -> list[Any]:
-    if (
-        isinstance(values, str | bytes | Mapping)
-        or not hasattr(values, "__iter__")
-        or not getattr(values, "ndim", 1)
-    ):
+    if isinstance(values, Mapping) or not is_list(values):
         raise ValueError(f"{name} has {values!r}: give {wanted}")
     if len(items := list(islice(values, MOST_DATES + 1))) > MOST_DATES:
         raise ValueError(f"{name} has over {MOST_DATES:,} dates, the limit: give fewer")

@@ -94,7 +94,7 @@ class Grading:
     def _x_foci(self) -> list[Focus]:
         put, terms, x = self.task.put, self.terms, self.task.x
         spread, peak, variance = scales(put, float(self.task.v.min()), self.domain)
-        travel = abs(put.spot_drift) * put.maturity + sum(terms.dividends)
+        travel = abs(put.spot_drift) * put.maturity + put.sway + sum(terms.dividends)
         # Where the drift leads into the money, it carries each kink across the mesh.
         least = max(_SHARPEST, -_SMEAR * put.spot_drift * put.maturity)
         spread, peak = max(spread, least), max(peak, least)
@@ -157,8 +157,9 @@ def _bends(task: Task, terms: Terms) -> list[float]:
     """The x near which the value is not linear in the spot."""
     put = task.put
     bends = [0.0, *(x for x in (*terms.alive, put.floor, put.ceiling) if math.isfinite(x))]
-    if terms.has_exercise and put.rate * put.dividend > 0:  # exercise also changes at S/K = r/q
-        bends.append(min(max(math.log(put.rate / put.dividend), -14), 0) - _MARGIN)
+    for now in put.pieces if terms.has_exercise else ():
+        if now.rate * now.dividend > 0:  # exercise also changes at S/K = r/q
+            bends.append(min(max(math.log(now.rate / now.dividend), -14), 0) - _MARGIN)
     if terms.dividends:  # they move each bend up, and make one where the spot cannot pay them
         spots = terms.spot(np.array(bends)) + sum(terms.dividends)
         bends += list(terms.coordinate(np.append(spots, max(min(terms.dividends), 1e-4))))

@@ -47,15 +47,14 @@ def solve(
     """
     x = mesh.x.nodes
     ends = Far(put, terms, x[0]), Far(put, terms, x[-1])
-    stepper, events = Stepper(put, mesh, kink), Events(terms, mesh, ends)
+    now, events = None, Events(terms, mesh, ends)
     integral = JumpIntegral(put, mesh, ends, centre) if put.intensity > 0 else None
     padded = np.pad(events.at_maturity() + _LIFT, ((0, 0), (IDLE, IDLE)))
     u, payoff = padded[:, IDLE:-IDLE], -np.expm1(x)[:, None]
     source = np.zeros(padded.shape)
     # The smoothed payoff dips below the true one at the strike. Exercise must not fill that dip
     # before diffusion has: it would cost two orders.
-    floor = payoff[terms.american & (x < put.highest_exercise)]
-    first_floor = np.minimum(floor, u[: len(floor), :1])
+    dipped = np.minimum(payoff, u[:, :1])
     variance = centre + put.inflow * put.memory(put.maturity * _EARLY) + 1e-300
     filled = min(mesh.x.spacing(np.zeros(1))[0] ** 2 / variance * _FILLING, put.maturity * _EARLY)
 
@@ -66,6 +65,11 @@ def solve(
     for date, taus in schedule:
         u[:] = events.undo(date, u, date.tau - last_date)
         previous, last_date = None, date.tau
+        if now != (now := put.at(taus[1])):
+            stepper, rows = Stepper(now, mesh, kink), terms.american & (x < now.highest_exercise)
+            floor, first_floor = payoff[rows], dipped[rows]
+            for end in ends:
+                end.put = now
         for tau, k in zip(taus[1:], np.diff(taus), strict=True):
             left_to_do = count - 1 - next(counter)
             if left_to_do < 2:

@@ -10,7 +10,7 @@ from svcj.support.arrays import Floats
 
 
 class Date(NamedTuple):
-    """All that happens at one time to maturity."""
+    """All that happens at one time to maturity. If nothing does, the rates change."""
 
     tau: float
     dividend: float = 0.0
