@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 STUDY := results/replication
 
-.PHONY: all setup test test-quick lint benchmark record
+.PHONY: all setup test test-quick lint benchmark record record-peer
 
 all: $(READY)
 	$(BIN)/snakemake $(ARGS)
@@ -32,6 +32,11 @@ record: $(READY)
 	$(BIN)/snakemake
 	for table in results/expected/*.csv; do cp "$(STUDY)/tables/$${table##*/}" "$$table"; done
 	cp $(STUDY)/paper.pdf $(STUDY)/figures/convergence.png docs/
+
+# After a change of QuantLib, of the search or of the default model.
+record-peer: $(READY)
+	$(BIN)/snakemake peer_search
+	cp $(STUDY)/tables/peer_search.csv src/svcj/peer/best-grids.csv
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("svcj needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -4,8 +4,8 @@
 name: replication            # the outputs go to results/<name>/
 
 model:                       # Düring and Pitkin's values
-  rate: 0.05                 # r
-  dividend: 0.0              # q, a continuous yield
+  rate: 0.05                 # r; or a curve of [years, zero rate] pairs, with schemes: [graded]
+  dividend: 0.0              # q, a continuous yield; or a curve
   kappa: 2.0                 # κ, the speed at which the variance reverts
   theta: 0.01                # θ, the long-run variance
   vol_of_vol: 0.25           # σ; the source calls it v
@@ -31,13 +31,14 @@ schemes: [hoc, central, graded]   # and any file in schemes/, such as richardson
 # The uniform schemes work in x = log(S/K) and y = variance / vol_of_vol.
 domain:                      # our choice; each length is a whole number of the coarsest steps
   x_max: 4.0                 # R1 in the source
-  y_min: 0.1                 # L2
+  y_min: 0.1                 # L2; it may be 0
   y_max: 4.1                 # R2
 meshes: [0.4, 0.2, 0.1, 0.05]
 reference_mesh: 0.025        # each mesh is a whole multiple of it
 mesh_ratio: 0.4              # the time step over h², at most
 jump_evaluation: fast        # fast (FFT) or direct; they agree to rounding
-closure: extrapolated        # the rule on the lowest row; or neumann; or exact, as a diagnostic
+closure: extrapolated        # the rule on the lowest row; or equation, with y_min: 0; or neumann;
+                             # or exact, as a diagnostic
 interior:                    # |x| ≤ x_max and y_min + y_from ≤ y ≤ y_min + y_to
   x_max: 1.2
   y_from: 0.8
@@ -47,9 +48,22 @@ diagnostics:
   ablations: [smoothing, jump_tails, product_rule]   # and without each of these
   mesh_ratios: [0.4, 1.6, 6.4, 25.6]   # for the stability table
 closures:                    # both schemes under each rule on the lowest row
-  y_min: [0.1, 1.0]          # the domain moves up to each of these
+  y_min: [0.1, 1.0]          # the domain moves to each of these, besides its own place
   steps: 125                 # at most so many time steps; the table closure_checks tests that
   refine: 1                  # every mesh is divided by this
+resolution:                  # the closure equation on the study's model, and on these changes of it;
+  models:                    # each is solved with its jumps and without
+    - {theta: 0.04, maturity: 1}
+    - {theta: 0.09, vol_of_vol: 0.5, rho: -0.7, maturity: 1}
+    - {kappa: 4, theta: 0.09, vol_of_vol: 0.4, rho: 0}
+    - {kappa: 1.5, theta: 0.04, vol_of_vol: 0.5, maturity: 1}
+  steps: 125                 # at most
+robustness:                  # hoc's convergence study for every combination; equation goes with y_min 0 only
+  maturity: [0.25, 0.5, 1.0]
+  y_min: [0.0, 0.1, 1.0]
+  x_max: [2.0, 4.0]
+  closure: [extrapolated, neumann, equation]
+  steps: 125                 # at most
 
 points:                      # where methods are compared, and where sweeps and contracts are priced
   moneyness: [0.8, 1.0, 1.2] # S/K
@@ -74,6 +88,7 @@ timing:
 peer:                        # QuantLib's engines; the largest grid also bounds a search for better ones
   enabled: true
   grids: [[50, 25, 50], [100, 50, 100], [200, 100, 100], [400, 200, 200]]
+  search: false              # true searches for this study; false takes the grids recorded for the default one
 
 calibration: null            # or, as in config/examples/calibration.yaml:
 #  quotes: my-quotes.csv     # the file; its content is part of the key

@@ -9,6 +9,14 @@ diagnostics:
 closures:
   y_min: [1.0]
   steps: 16
+resolution:
+  models: [{theta: 0.04, maturity: 1}]
+  steps: 16
+robustness:
+  maturity: [0.5]
+  y_min: [0.0, 1.0]
+  x_max: [2.0]
+  steps: 16
 graded:
   sizes: [[45, 14, 4]]
   tolerances: [1.0e-3, 1.0e-5]

@@ -8,7 +8,11 @@ for _job in PLAN.tables:
         input:
             BUILD.inputs_of(_job.rule),
         output:
-            _job.paths,
+            report(
+                _job.paths[0],
+                category="Tables",
+                labels={"table": _job.rule.removeprefix("tabulate_")},
+            ),
         log:
             f"{LOGS}/{_job.rule}.log",
         resources:

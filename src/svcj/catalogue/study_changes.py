@@ -15,12 +15,13 @@ from svcj.support.timing import MOST_SPREAD
 # The columns that say which row this is, for each table that is compared.
 _LABELS = {
     "claims": "claim",
+    "findings": "finding",
     "orders": "model scheme norm",
     "convergence": "model scheme h",
     "diagnostics": "variant h",
     "closures": "closure y_min scheme h",
-    "repair": "model closure scheme h",
-    "resolution": "model scheme closure h",
+    "repair": "closure y_min scheme h steps",
+    "resolution": "kappa theta vol_of_vol rho jump_intensity maturity scheme h",
     "robustness": "maturity y_min x_max closure",
     "stability": "scheme h mesh_ratio",
     "graded": "model x_nodes variance_nodes steps",
@@ -32,7 +33,7 @@ _LABELS = {
     "work_precision_american": "model method setting",
 }
 _KINDS = {
-    "verdicts": "verdict|stable",
+    "verdicts": "verdict|stable|holds",
     "orders": "fit|finest_pair|order_.*",
     "errors": "l2.*|linf.*|error|rmse",
     "prices": "price",

@@ -22,6 +22,7 @@ from svcj.study.schema import Config
 from svcj.support import files
 from svcj.support.arrays import Floats
 from svcj.uniform.grid import Discretisation
+from svcj.uniform.spectrum import width
 
 OUTDATED = "outdated: today's code and packages would not give this key"
 
@@ -199,7 +200,7 @@ def _the_one(arguments: argparse.Namespace) -> Path:
 def _summary(solution: Solution, error: Floats, error_name: str) -> dict[str, str]:
     spot, variance = solution.spot, solution.variance
     i, j = np.unravel_index(np.abs(error).argmax(), error.shape)
-    return {
+    lines = {
         "scheme": f"{solution.scheme}: {text.settings(solution.discretisation)}",
         "model": f"{family(solution.model)}: {text.settings(asdict(solution.model))}",
         "option": text.settings(asdict(solution.option)),
@@ -209,3 +210,9 @@ def _summary(solution: Solution, error: Floats, error_name: str) -> dict[str, st
         "error": f"largest {error_name}: {abs(error[i, j]) / solution.option.strike:.2e} of the "
         f"strike, at spot {spot[i]:g}, variance {variance[j]:g}",
     }
+    if h := solution.discretisation.get("h"):
+        widths = [width(solution.model, solution.option.maturity, at) for at in (0, variance[0])]
+        at_0, on_row = (f"{h / w:.3g}" if w else "infinite" for w in widths)
+        lines["resolution"] = f"h/w = {at_0}, with the width w = {widths[0]:.3g} at variance 0"
+        lines["resolution"] += f"; on the lowest row, {on_row}" * bool(variance[0])
+    return lines

@@ -7,8 +7,9 @@ from svcj.option import describe_fully, has_formula
 from svcj.report import latex
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
+from svcj.study.own_schemes import BUILT_IN
 from svcj.study.schema import Config, Section
-from svcj.uniform.grid import CLOSURES
+from svcj.uniform.grid import CLOSURES, EQUATION
 from svcj.uniform.schemes import SCHEMES
 from svcj.uniform.weights import can_sample
 
@@ -19,6 +20,16 @@ def entries(config: Config) -> Iterator[Entry]:
         for name, value in section if isinstance(section, Section) else ():
             if isinstance(value, float):
                 yield f"{key}.{name}", latex.general(value)
+    flat = model.flat(option.maturity)
+    yield from (
+        (f"model.{name}", latex.general(getattr(flat, name), 4 if not model.is_flat else 6))
+        for name in ("rate", "dividend")
+    )
+    yield "curves", not model.is_flat
+    yield "above_zero", config.domain.y_min > 0
+    own = [latex.scheme(name) for name in config.schemes if name not in BUILT_IN]
+    yield "has_own_schemes", bool(own)
+    yield "own_schemes", latex.listing(own or [""])
     levels = " and ".join(f"{at:g}" for at in option.barrier.levels) if option.barrier else ""
     yield "name", latex.escape(config.name)
     yield "family", MODELS[family(model)]
@@ -36,9 +47,10 @@ def entries(config: Config) -> Iterator[Entry]:
     yield "theta_below_grid", model.theta < lowest
     yield "feller", 2 * model.kappa * model.theta >= model.vol_of_vol**2
     yield "source_model", config.model == Config().model
-    for closure in CLOSURES:
+    for closure in (*CLOSURES, EQUATION):
         yield f"closure.{closure}", config.closure == closure
     yield "interpolated", not can_sample(model, max(config.meshes))
+    yield "departs", config.schemes != ("graded",) and not can_sample(model, max(config.meshes))
     yield "jumps", model.jump_intensity > 0
     yield "vanilla", has_formula(model, option)
     yield "dividends", bool(model.dividends_until(option.maturity))

@@ -32,6 +32,11 @@ def without_dividends(model: Model) -> Model:
     return replace(model, cash_dividends=())
 
 
+def plain(config: Config, model: Model) -> Model:
+    """With no dates of any kind, as the comparisons with other methods need."""
+    return without_dividends(model).flat(config.option.maturity)
+
+
 def vanilla(config: Config) -> Option:
     option = config.option
     return Option(option.kind, option.strike, option.maturity)
@@ -84,7 +89,7 @@ def numerical_settings(config: Config) -> dict[str, Any]:
 
 
 def discretisation(
-    config: Config, h: float, key: str = "domain, meshes", **changes: Any
+    config: Config, h: float, key: str = "domain, meshes, closure", **changes: Any
 ) -> Discretisation:
     with blaming(key):
         return Discretisation(h, **numerical_settings(config) | changes)
@@ -93,6 +98,16 @@ def discretisation(
 def moved_domain(config: Config, y_min: float) -> dict[str, Any]:
     """The domain with another lowest row and the same height."""
     return {"y_min": y_min, "y_max": round(y_min + config.domain.y_max - config.domain.y_min, 12)}
+
+
+def with_most_steps(run: UniformRun, steps: int) -> UniformRun:
+    """The explicit jump term needs steps in proportion to the number of jumps, and gets them."""
+    ratio = run.option.maturity / (most_steps(run.model, run.option, steps) * run.grid.h**2)
+    return run.varied(mesh_ratio=max(run.grid.mesh_ratio, ratio))
+
+
+def most_steps(model: Model, option: Option, steps: int) -> int:
+    return max(steps, round(10 * model.jump_intensity * option.maturity))
 
 
 def require_nested(config: Config) -> None:
@@ -107,15 +122,16 @@ def require_nested(config: Config) -> None:
 def ladder(study: Study, model: Model, scheme: str, variant: str, **changes: Any) -> Ladder:
     config = study.config
     require_nested(config)
+    optional = bool(changes)  # a variant may be unstable where the study itself is not
 
     def grid(h: float, key: str) -> Grid[UniformRun]:
         run = uniform_run(
             study, scheme, model, config.option.build(), discretisation(config, h, **changes)
         )
-        return study.grid(run, key)
+        return study.grid(run, key, optional)
 
     reference = grid(config.reference_mesh, "reference_mesh")
-    return Ladder(variant, [grid(h, "meshes") for h in meshes(config)], reference)
+    return Ladder(variant, [grid(h, "meshes") for h in meshes(config)], reference, optional)
 
 
 def graded_run(config: Config, model: Model, option: Option, size: Sequence[int]) -> GradedRun:

@@ -1,11 +1,12 @@
 """One pricing task, which every method is given."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from svcj.model import Model, family
+from svcj.model import PARAMETERS, Model, family
 from svcj.option import Option
 from svcj.pricing import price
 from svcj.support.arrays import Floats
@@ -23,6 +24,19 @@ class Task:
     @property
     def name(self) -> str:
         return family(self.model) + ("" if self.option.is_vanilla else "_american")
+
+    @property
+    def mark(self) -> str:
+        """It tells whether a search was for these very parameters."""
+        numbers = [getattr(self.model, name) for name in PARAMETERS]
+        terms = (
+            self.option.kind,
+            self.option.strike,
+            self.option.maturity,
+            self.spots,
+            self.variance,
+        )
+        return "p" + hashlib.sha256(repr([numbers, terms]).encode()).hexdigest()[:12]
 
     @cached_property
     def truth(self) -> Floats:

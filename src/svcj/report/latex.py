@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import SupportsFloat
 
 import numpy as np
@@ -84,6 +84,12 @@ def _with_power(number: str) -> str:
 
 def size(counts: Iterable[object]) -> str:
     return r"\ensuremath{" + r"{\times}".join(map(str, counts)) + "}"
+
+
+def span(values: Iterable[float], shown: Callable[[float], str]) -> str:
+    """From the least to the largest, or the one value that they all round to."""
+    known = [value for value in values if math.isfinite(value)] or [math.nan]
+    return " to ".join(dict.fromkeys([shown(min(known)), shown(max(known))]))
 
 
 def listing(items: Iterable[str]) -> str:

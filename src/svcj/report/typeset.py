@@ -40,8 +40,9 @@ def typeset(sources: Mapping[str, str], output: str, additions: Sequence[str] = 
             (scratch / place).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, scratch / place)
         _add(scratch, additions)
-        _pass(scratch)
+        _pass(scratch, "-draftmode")
         _bibliography(scratch)
+        _place_floats(scratch, _pass(scratch, "-draftmode"))
         for _ in range(_MOST_PASSES):
             log = _pass(scratch)
             if "Rerun to get" not in log:
@@ -72,6 +73,16 @@ def _add(folder: Path, additions: Sequence[str]) -> None:
     (folder / "additions.tex").write_text("\n".join(sections), encoding="utf-8")
 
 
+def _place_floats(folder: Path, log: str) -> None:
+    """A study's own prose may refer to a table or a figure that ours no longer shows."""
+    macros = (folder / "macros.tex").read_text(encoding="utf-8")
+    for short, name in dict.fromkeys(re.findall(r"Reference `(tab|fig):(\w+)' on page", log)):
+        kind = {"tab": "table", "fig": "figure"}[short]
+        if f"{{{kind}.{name}.caption}}" in macros:
+            macros += rf"\AtEndDocument{{\show{kind}{{{name}}}}}"
+    (folder / "macros.tex").write_text(macros, encoding="utf-8")
+
+
 def _bibliography(folder: Path) -> None:
     from pybtex import PybtexEngine
     from pybtex.exceptions import PybtexError
@@ -96,10 +107,10 @@ def _complete(references: Path) -> None:
     references.write_text("\n".join([own, *lacking]), encoding="utf-8")
 
 
-def _pass(folder: Path) -> str:
+def _pass(folder: Path, *more: str) -> str:
     flags = ["-interaction=nonstopmode", "-halt-on-error", "-file-line-error", "-no-shell-escape"]
     result = subprocess.run(
-        [_pdflatex(), *flags, "paper.tex"],
+        [_pdflatex(), *flags, *more, "paper.tex"],
         cwd=folder,
         env=os.environ | _ENVIRONMENT,
         stdin=subprocess.DEVNULL,

@@ -39,6 +39,7 @@ class Experiment(Generic[_Product]):
     description: str
     plan: Callable[[Study], _Product]
     settings: tuple[type[Settings], ...] = ()  # its own sections of the config
+    on_request: bool = False  # a build with no target leaves it out
 
 
 class NotPlanned(Exception):
@@ -143,20 +144,20 @@ class Study:
             raise _too_costly(run.cost, blame.changed(self.config, [key, *run.costly], key))
         return run
 
-    def grid(self, run: _Run, key: str) -> Grid[_Run]:
-        """A cached solution."""
-        return Grid(self._cache(jobs.solving(self.check(run, key))), run)
+    def grid(self, run: _Run, key: str, optional: bool = False) -> Grid[_Run]:
+        """A cached solution. If an `optional` one is unstable, only its readers are told."""
+        path = self._cache(jobs.solving(self.check(run, key)))
+        if optional:
+            self._work.optional.add(path)
+        return Grid(path, run)
 
     def attempt(self, make: Callable[[], _Run]) -> Attempt[_Run]:
         """A cached solution, or the reason why it is refused or unstable."""
         try:
             (run := make()).check()
+            return Attempt(self.grid(run, "it", optional=True))
         except ValueError as fault:
             return Attempt(None, str(fault))
-        if not _is_affordable(run.cost):
-            return Attempt(None, str(_too_costly(run.cost, "it")))
-        self._work.optional.add(path := self._cache(jobs.solving(run)))
-        return Attempt(Grid(path, run))
 
     def measurement(
         self,
@@ -186,9 +187,9 @@ class Study:
         """tables/<name>.csv, from grids and other tables. It must solve no PIDE."""
         return self._tabulate(name, partial(outputs.table, partial(function, *args, **kwargs)))
 
-    def publish(self, name: str, measurement: Table) -> Table:
-        """tables/<name>.csv, as a copy of a measurement."""
-        return self._tabulate(name, partial(outputs.copy, measurement))
+    def publish(self, name: str, measurement: Table, *more: Table) -> Table:
+        """tables/<name>.csv, with the rows of one or more measurements."""
+        return self._tabulate(name, partial(outputs.copy, measurement, more=more))
 
     def figure(
         self,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -36,5 +36,7 @@ def table(compute: Callable[[], pd.DataFrame], path: str) -> None:
     files.write(path, compute().to_csv(index=False, float_format="%.10g", lineterminator="\n"))
 
 
-def copy(source: File, path: str) -> None:
-    files.write(path, Path(source.path).read_bytes())
+def copy(source: File, path: str, more: Sequence[File] = ()) -> None:
+    """The rows of `more` follow, without their headers."""
+    rows = (Path(table.path).read_bytes().partition(b"\n")[2] for table in more)
+    files.write(path, Path(source.path).read_bytes() + b"".join(rows))

@@ -50,6 +50,17 @@ class Plan(Work):
     def paper(self) -> Job:
         return self.jobs["paper"]
 
+    @property
+    def everything(self) -> list[str]:
+        """What a build with no target makes."""
+        aside = [self.targets.get(e.name, ()) for e in self.experiments if e.on_request]
+        return [
+            path
+            for job in self.jobs.values()
+            for path in job.paths
+            if not any(path in files for files in aside)
+        ]
+
     def job(self, rule: str) -> Job:
         return self.verify if rule == "verify" else self.jobs[rule]
 

@@ -14,6 +14,8 @@ from svcj.study.worker import Request
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Without these, glibc hands each large temporary array back to the system, and faults it in again.
+_KEEP_MEMORY = {"MALLOC_TOP_PAD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 _idle: queue.LifoQueue[subprocess.Popen[bytes]] = queue.LifoQueue()
 
 
@@ -40,7 +42,7 @@ def run(call: partial[None], recipe: Recipe, log: str) -> None:
             [sys.executable, "-P", "-c", f"from svcj.study.worker import serve; serve({lifeline})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=_KEEP_MEMORY | os.environ | _ONE_THREAD,
             pass_fds=[lifeline],
         )
     assert worker.stdin

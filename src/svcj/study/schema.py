@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -14,8 +14,10 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     TypeAdapter,
     ValidationError,
+    WrapValidator,
     model_validator,
 )
 
@@ -88,6 +90,7 @@ def _folder_name(name: str) -> str:
 
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
 Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=1, le=100_000)]
 Tolerance = Annotated[Number, Field(ge=1e-10, le=1e-2)]
 Triple = tuple[Count, Count, Count]  # nodes in x, nodes in the variance, time steps
@@ -95,9 +98,10 @@ Distinct = Annotated[_Items, AfterValidator(_distinct), Field(min_length=1)]
 Nullable = BeforeValidator(_none_if_null)
 Times = Annotated[tuple[Number, ...] | None, Nullable]
 AnyCase = BeforeValidator(_lower)
-Closure = Annotated[Literal["extrapolated", "neumann", "exact"], AnyCase]
+Closure = Annotated[Literal["extrapolated", "neumann", "exact", "equation"], AnyCase]
 Word = Annotated[str, AnyCase]
 Scheme = Word  # a study's folder may add to the built-in ones
+_PAIRS = TypeAdapter(tuple[tuple[Number, Number], ...])
 _NUMBERS = TypeAdapter(tuple[Number, ...])
 
 
@@ -130,11 +134,25 @@ class BuiltSection(Section):
         return self
 
 
+def _rate(value: object, handler: Callable[[object], float]) -> Any:
+    if not isinstance(value, list | tuple):
+        return handler(value)
+    try:
+        return _PAIRS.validate_python(value)
+    except ValidationError:
+        raise ValueError(
+            "give a number, or pairs of years and zero rates, such as [[0.25, 0.031], [1, 0.035]]"
+        ) from None
+
+
+Rate = Annotated[Number, WrapValidator(_rate), PlainSerializer(lambda rate: rate)]  # or a curve
+
+
 class ModelSection(BuiltSection):
     """The source paper's parameters."""
 
-    rate: Number = 0.05
-    dividend: Number = 0.0
+    rate: Rate = 0.05
+    dividend: Rate = 0.0
     kappa: Number = 2.0
     theta: Number = 0.01
     vol_of_vol: Number = 0.25
@@ -181,19 +199,19 @@ class OptionSection(BuiltSection):
 
 class Domain(Section):
     x_max: Annotated[Positive, Field(le=50)] = 4.0
-    y_min: Positive = 0.1
+    y_min: NonNegative = 0.1
     y_max: Positive = 4.1
 
 
 class Interior(Section):
     x_max: Positive = 1.2
-    y_from: Annotated[Number, Field(ge=0)] = 0.8
+    y_from: NonNegative = 0.8
     y_to: Positive = 2.4
 
 
 class Points(Section):
     moneyness: Distinct[tuple[Positive, ...]] = (0.8, 1.0, 1.2)
-    variance: Annotated[Number, Field(ge=0)] = 0.04
+    variance: NonNegative = 0.04
 
 
 class Graded(Section):

@@ -16,9 +16,10 @@ CLOSURES = {
     "neumann": (1, -48 / 25, 36 / 25, -16 / 25, 3 / 25),  # u_y = 0, to fourth order
     "exact": (1,),
 }
+EQUATION = "equation"  # or the row lies at variance 0, and the PIDE itself closes it
 _CHOICES: dict[str, Collection[str]] = {
     "jump_evaluation": ("fast", "direct"),
-    "closure": CLOSURES,
+    "closure": (*CLOSURES, EQUATION),
     "jump_weights": ("sampled", "interpolated"),
 }
 
@@ -46,9 +47,19 @@ class Discretisation:
 
     def __post_init__(self) -> None:
         for name in ("h", "x_max", "y_min", "y_max", "mesh_ratio"):
-            object.__setattr__(self, name, checks.number(name, getattr(self, name), 0, open=True))
+            value = checks.number(name, getattr(self, name), 0, open=name != "y_min")
+            object.__setattr__(self, name, value)
         for name, allowed in _CHOICES.items():
             object.__setattr__(self, name, checks.choice(name, getattr(self, name), allowed))
+        if self.closure == EQUATION and self.y_min > 0:
+            raise ValueError(
+                f"the closure equation holds only at variance 0, but y_min is {self.y_min:g}: "
+                f"set y_min to 0 and y_max to {self.y_max - self.y_min:g}"
+            )
+        if self.y_min == 0 and not self.product_rule:
+            raise ValueError(
+                "1/a cannot be differenced at variance 0: keep product_rule, or raise y_min"
+            )
         height = self.y_max - self.y_min
         for name, length, fewest in (
             ("x_max", self.x_max, 3),

@@ -70,7 +70,7 @@ def _direct_sum(weights: Floats, top_kernels: Floats, ny: int) -> _GridSum:
         if top is not None:
             for row, kernels in zip(top, top_kernels, strict=True):
                 total += kernels.T @ sliding_window_view(np.pad(row, nx - 1), nx).copy()
-        return np.ascontiguousarray(total.T)
+        return total.T
 
     return evaluate
 
@@ -96,21 +96,21 @@ def _fast_sum(weights: Floats, top_kernels: Floats, ny: int) -> _GridSum:
     live = np.flatnonzero(np.abs(spectrum).sum(axis=1) > 10 * _ROUNDING)
     spectrum = spectrum[live] if height == 1 else py * scipy.fft.ifft(spectrum[live], py, axis=1)
     top_spectra = [transform(kernels)[live] for kernels in top_kernels]
-    padded, result = np.zeros((px, ny)), np.zeros((px // 2 + 1, ny), complex)
+    padded, result = np.zeros((ny, px)), np.zeros((ny, px // 2 + 1), complex)
 
     def evaluate(u: Floats, top: Floats | None) -> Floats:
-        padded[:nx] = u
-        modes = scipy.fft.rfft(padded, axis=0)[live]
+        padded[:, :nx] = u.T
+        modes = scipy.fft.rfft(padded).T[live]
         if height > 1:
-            modes = scipy.fft.fft(modes, py, axis=1)
+            modes = scipy.fft.fft(modes, py)
         modes *= spectrum
         if height > 1:
             modes = scipy.fft.ifft(modes, overwrite_x=True)[:, :ny]
         if top is not None:
             for row, spectra in zip(scipy.fft.rfft(top, px), top_spectra, strict=True):
                 modes += row[live, None] * spectra
-        result[live] = modes
-        total: Floats = scipy.fft.irfft(result, px, axis=0)[:nx]
+        result.T[live] = modes
+        total: Floats = np.asfortranarray(scipy.fft.irfft(result, px)[:, :nx].T)
         return total
 
     return evaluate

@@ -11,34 +11,68 @@ import scipy
 
 from svcj.model import Model
 from svcj.support.arrays import Floats
-from svcj.uniform.grid import CLOSURES, Discretisation
+from svcj.uniform.grid import CLOSURES, EQUATION, Discretisation
 from svcj.uniform.schemes import Scheme
-from svcj.uniform.stencils import Coefficient, Stencil
+from svcj.uniform.stencils import Coefficient, Stencil, central
 
 _DIFFERENCES = np.array([[0.0, 1.0, 0.0], [-0.5, 0.0, 0.5], [1.0, -2.0, 1.0]])
 
 
+# Where h·|C| on the top row is larger, extrapolation from five rows lets modes grow, and from three
+# does not. Only a coarse mesh gets there, so the order stays.
+_MOST_PECLET = 20
+# h·u_y on the lowest row, by order.
+_ONE_SIDED = {2: np.array([-3, 4, -1]) / 2, 4: np.array([-25, 48, -36, 16, -3]) / 12}
+
+
 class Operators(NamedTuple):
-    """M and A have rows for interior nodes only, and E for the two edges only."""
+    """E has the rows that follow a rule, and M and A have the others."""
 
     mass: Floats
     stiffness: Floats
     edges: Floats  # one block
 
+    @property
+    def ruled(self) -> list[int]:
+        return [0, -1] if self.edges[0].any() else [-1]
+
 
 def assemble(model: Model, scheme: Scheme, grid: Discretisation) -> Operators:
-    y, sigma = grid.y, model.vol_of_vol
+    y, sigma = grid.y[1:-1], model.vol_of_vol
+    feller = 2 * model.kappa * model.theta / sigma**2
     b = _hyperbola(2 * model.drift / sigma, -1.0, y)
-    c = _hyperbola(2 * model.kappa * model.theta / sigma**2, -2 * model.kappa / sigma, y)
+    c = _hyperbola(feller, -2 * model.kappa / sigma, y)
     # The right side is Qw, with Q = 1/a and w = u_τ − λJu. Without the product rule, 1/a is
     # differenced along with w: of the same order, but poor where y is as small as h.
     a = sigma * y / 2
     q = _hyperbola(2 / sigma, 0.0, y) if grid.product_rule else Coefficient(1, 0, 0)
     on_u, on_w = scheme.stencil(model.rho, b, c, q, grid.h)
-    mass = _blocks(on_w, grid, rows=a)  # scaling the rows by a leaves M near the identity
+    if grid.y_min == 0 and scheme.order > 2 and feller > 2:
+        # The compact weight of w on row j has the factor 1 + (2 − feller)/12j², and modes grow
+        # where
+        # it nears 0. Adding O(h²) times the central equation makes it 1, and keeps the order.
+        share = (feller - 2) * grid.h**2 / (12 * y**2)
+        for stencil, plain in zip((on_u, on_w), central(model.rho, b, c, q, grid.h), strict=True):
+            stencil.update({key: stencil.get(key, 0) + share * term for key, term in plain.items()})
+    # Scaling the rows by a leaves M near the identity.
+    mass, stiffness = _blocks(on_w, grid, rows=a), _blocks(on_u, grid, rows=a)
     if not grid.product_rule:
-        mass /= a
-    return Operators(mass, _blocks(on_u, grid, rows=a), _edge_rules(grid))
+        mass /= sigma * grid.y / 2
+    if grid.closure == EQUATION:
+        mass[:, 0], stiffness[:, 0] = _at_variance_0(model, scheme, grid)
+    return Operators(mass, stiffness, _edge_rules(grid, peclet=grid.h * abs(c.value[-1])))
+
+
+def _at_variance_0(model: Model, scheme: Scheme, grid: Discretisation) -> tuple[Floats, Floats]:
+    """The rows of M and A for  w = μ u_x + (κθ/σ) u_y.  The variance drifts in: u_y is upwind."""
+    order = 4 if scheme.order > 2 else 2
+    # (1 + h²δₓₓ/6) ∂ₓ = δₓ to fourth order.
+    in_x = _DIFFERENCES[0] + (order == 4) * _DIFFERENCES[2] / 6
+    here, slope = np.zeros((2, grid.shape[1]))
+    here[0], slope[: order + 1] = 1, _ONE_SIDED[order]
+    inflow = model.kappa * model.theta / model.vol_of_vol
+    transport = model.drift * np.outer(_DIFFERENCES[1], here) + inflow * np.outer(in_x, slope)
+    return np.outer(in_x, here), transport / grid.h
 
 
 def on_inner_lines(blocks: Floats, nx: int) -> "scipy.sparse.dia_array":
@@ -60,12 +94,14 @@ def _blocks(stencil: Stencil, grid: Discretisation, rows: Floats) -> Floats:
         for (i, j), coefficient in stencil.items()
     )
     blocks, inside = np.zeros((3, ny, ny)), np.arange(1, ny - 1)
-    blocks[:, inside, inside + np.arange(-1, 2)[:, None]] = np.asarray(weights)[:, :, inside]
+    blocks[:, inside, inside + np.arange(-1, 2)[:, None]] = weights
     return blocks
 
 
-def _edge_rules(grid: Discretisation) -> Floats:
-    ny, lowest, top = grid.shape[1], CLOSURES[grid.closure], CLOSURES["extrapolated"]
+def _edge_rules(grid: Discretisation, peclet: float) -> Floats:
+    ny, lowest, top = grid.shape[1], CLOSURES.get(grid.closure, ()), CLOSURES["extrapolated"]
+    if grid.y_min == 0 and peclet > _MOST_PECLET:
+        top = (1, -3, 3, -1)
     rules = np.zeros((ny, ny))
     rules[0, : len(lowest)], rules[-1, -len(top) :] = lowest, top[::-1]
     return rules

@@ -21,16 +21,16 @@ class CyclicReduction:
     ) -> None:
         """`last` replaces `centre` on the last line. That line stays if the count is even."""
         last = centre if last is None else last
-        inverse, self._last_inverse = (_trimmed(np.linalg.inv(b)) for b in (centre, last))
-        from_left, from_right = _trimmed(inverse @ left), _trimmed(inverse @ right)
+        inverse, self._last_inverse = (trimmed(np.linalg.inv(b)) for b in (centre, last))
+        from_left, from_right = trimmed(inverse @ left), trimmed(inverse @ right)
         self._kept = None
         if lines > 1 and np.abs([from_left, from_right]).max() > _NEGLIGIBLE:
             self._couplings = [_Band(b, lines // 2) for b in (left, right, from_left, from_right)]
-            self._last_from_left = _trimmed(self._last_inverse @ left)
+            self._last_from_left = trimmed(self._last_inverse @ left)
             self._kept = CyclicReduction(
-                _trimmed(-left @ from_left),
+                trimmed(-left @ from_left),
                 centre - left @ from_right - right @ from_left,
-                _trimmed(-right @ from_right),
+                trimmed(-right @ from_right),
                 lines // 2,
                 (centre - right @ self._last_from_left if lines % 2 else last) - left @ from_right,
             )
@@ -75,7 +75,7 @@ class _Band:
         return result
 
 
-def _trimmed(block: ArrayLike) -> Floats:
+def trimmed(block: ArrayLike) -> Floats:
     """Without its negligible entries, whose products would also be subnormal, and so slow."""
     size = np.abs(block)
     return np.where(size > _NEGLIGIBLE * size.max(axis=1, keepdims=True), block, 0.0)

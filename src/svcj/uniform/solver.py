@@ -8,14 +8,15 @@ from svcj.support import progress
 from svcj.support.arrays import Floats
 from svcj.support.refusal import Refusal
 from svcj.support.stopwatch import Stopwatch
-from svcj.uniform import jumps, payoff, weights
-from svcj.uniform.grid import Discretisation
+from svcj.uniform import jumps, payoff, spectrum, weights
+from svcj.uniform.grid import EQUATION, Discretisation
 from svcj.uniform.schemes import Scheme, named
 from svcj.uniform.stepping import Stepper
 
 # A coarse grid breaks the no-arbitrage bounds a little. Beyond this share of the upper bound or
 # the strike, the solve has blown up.
 _BOUND_SLACK = 0.2
+_MOST_GROWTH = 2  # of any mode, until maturity
 
 
 class UnstableSolve(Refusal):
@@ -28,6 +29,13 @@ def require_priceable(model: Model, option: Option, name: str) -> None:
         require_formula(model, option, name)
     except ValueError as error:
         raise Refusal(str(error), "exercise", "barrier", "cash_dividends") from None
+    if not model.is_flat:
+        raise Refusal(
+            f"{name} takes a flat rate and yield, not curves: give model.flat(maturity), which has "
+            "the same European prices, or use graded",
+            "rate",
+            "dividend",
+        )
     if model.vol_of_vol == 0:
         raise Refusal(
             f"vol_of_vol is 0, but {name} works in y = variance / vol_of_vol: "
@@ -55,6 +63,7 @@ def solve(
     require_solvable(model, option, scheme, grid)
     timed = stopwatch or Stopwatch()
     rules, x = named(scheme), grid.x
+    _require_no_growth(model, option, rules, grid)
     stepper = Stepper(model, option, rules, grid, timed)
     steps, k = grid.steps(option.maturity), stepper.k
     euler_half_step, crank_nicolson = stepper.euler_half_step, stepper.crank_nicolson
@@ -63,7 +72,7 @@ def solve(
         start = payoff.payoff(option, x)
         if grid.smoothing:
             start = payoff.smoothed_payoff(option, x, grid.h)
-        u = np.repeat(start[:, None], grid.shape[1], axis=1)
+        u = np.tile(start, (grid.shape[1], 1)).T  # x runs fastest in memory
         integral = None
         if model.jump_intensity > 0:
             integral = jumps.JumpIntegral(model, option, grid, rules)
@@ -93,7 +102,24 @@ def solve(
             _require_bounded(u, model, option, rules.name, grid, tau)
 
     discount = np.exp(-(model.rate + model.jump_intensity) * option.maturity)
-    return option.strike * np.exp(x), model.vol_of_vol * grid.y, option.strike * discount * u
+    return (
+        option.strike * np.exp(x),
+        model.vol_of_vol * grid.y,
+        np.ascontiguousarray(option.strike * discount * u),
+    )
+
+
+def _require_no_growth(model: Model, option: Option, scheme: Scheme, grid: Discretisation) -> None:
+    """A growing mode can spoil prices long before they leave their bounds."""
+    rate = spectrum.growth_rate(model, scheme, grid)
+    if rate * option.maturity > np.log(_MOST_GROWTH):
+        fix = "lower h" if grid.closure == EQUATION else "set closure to equation and y_min to 0"
+        raise UnstableSolve(
+            f"{scheme.name} is unstable at h = {grid.h:g} with the closure {grid.closure} at "
+            f"y_min = "
+            f"{grid.y_min:g}: a mode grows like exp({rate:.3g} τ), whatever the mesh_ratio; "
+            f"{fix}, or use graded"
+        )
 
 
 def _require_bounded(

@@ -14,6 +14,9 @@ from svcj.uniform import operators, payoff
 from svcj.uniform.grid import Discretisation
 from svcj.uniform.reduction import CyclicReduction
 from svcj.uniform.schemes import Scheme
+from svcj.uniform.waves import WaveSolver
+
+_WIDEST_CALL = 8.0
 
 
 class Stepper:
@@ -22,14 +25,17 @@ class Stepper:
     ) -> None:
         self._model, self._option, self._grid, self._timed = model, option, grid, timed
         self.k = option.maturity / grid.steps(option.maturity)
-        nx = grid.shape[0]
         with timed("assembly"):
-            mass, stiffness, edges = operators.assemble(model, scheme, grid)
-            self._mass = operators.on_inner_lines(mass, nx)
-            self._edges = edges[[0, -1]].T
+            found = operators.assemble(model, scheme, grid)
+            self._ruled = found.ruled
+            self._edges = found.edges[self._ruled].T
         with timed("factorisation"):
-            self._left, centre, self._right = mass - self.k / 2 * stiffness
-            self._factors = CyclicReduction(self._left, centre + edges, self._right, nx - 2)
+            implicit = found.mass - self.k / 2 * found.stiffness
+            implicit[1] += found.edges
+            # A transform spreads the rounding of the largest price over all the others.
+            is_steep = option.kind == "call" and grid.x_max > _WIDEST_CALL
+            solver = _LineSolver if is_steep else WaveSolver
+            self._solver = solver(implicit, found.mass, self._ruled, grid.shape[0])
 
     def euler_half_step(self, u: Floats, jump: Floats, tau: float) -> Floats:
         return self._solve(u + self.k / 2 * jump, *self._edge_values(tau))
@@ -40,25 +46,19 @@ class Stepper:
         w = self.k / 2 * jump
         w += u
         new = self._solve(w, (in_x + u[[0, -1]]) / 2, (in_y + u[1:-1] @ self._edges) / 2)
-        new *= 2
-        new -= u
-        new[[0, -1]] = in_x
-        return new
+        np.multiply(new, 2, out=w)
+        w -= u
+        w[[0, -1]] = in_x
+        return w
 
     def _solve(self, w: Floats, in_x: Floats, in_y: Floats) -> Floats:
-        """Solve with Mw on the right. The result overwrites w."""
-        w[1:-1] = (self._mass @ w.ravel()).reshape(-1, w.shape[1])
         with self._timed("solves"):
-            w[[0, -1]], w[1:-1, [0, -1]] = in_x, in_y
-            w[1] -= self._left @ in_x[0]
-            w[-2] -= self._right @ in_x[1]
-            self._factors.solve(w[1:-1])
-        return w
+            return self._solver.solve(w, in_x, in_y)
 
     def _edge_values(self, tau: float) -> tuple[Floats, Floats]:
         """u on the first and the last line, and Eu on each line between."""
         model, option, grid = self._model, self._option, self._grid
-        in_x, in_y = np.zeros((2, grid.shape[1])), np.zeros((grid.shape[0] - 2, 2))
+        in_x, in_y = np.zeros((2, grid.shape[1])), np.zeros((grid.shape[0] - 2, len(self._ruled)))
         cash, share = payoff.far_field(model, option, tau)
         in_x[int(option.kind == "call")] = cash + share * math.exp(option.sign * grid.x_max)
         if grid.closure == "exact":
@@ -67,3 +67,21 @@ class Stepper:
             price = lewis.price(model, replace(option, strike=1, maturity=tau), spot, variance)
             in_y[:, 0] = math.exp((model.rate + model.jump_intensity) * tau) * price.value
         return in_x, in_y
+
+
+class _LineSolver:
+    """As `WaveSolver`, but by cyclic reduction: slower, and each line keeps its own digits."""
+
+    def __init__(self, implicit: Floats, mass: Floats, ruled: list[int], nx: int) -> None:
+        self._mass, self._ruled = operators.on_inner_lines(mass, nx), ruled
+        self._left, centre, self._right = implicit
+        self._factors = CyclicReduction(self._left, centre, self._right, nx - 2)
+
+    def solve(self, w: Floats, in_x: Floats, in_y: Floats) -> Floats:
+        u = np.empty(w.shape)
+        u[1:-1] = (self._mass @ w.ravel()).reshape(-1, w.shape[1])
+        u[[0, -1]], u[1:-1, self._ruled] = in_x, in_y
+        u[1] -= self._left @ in_x[0]
+        u[-2] -= self._right @ in_x[1]
+        self._factors.solve(u[1:-1])
+        return u

@@ -32,6 +32,7 @@ def against_mesh(table: pd.DataFrame, columns: dict[str, str], rows: int, height
         style.mesh_axis(axes, table["h"])
         style.slope_guides(axes, table["h"].min(), table[column].max())
         axes.set(title=title, ylabel="error / strike")
-        axes.set_ylim(bottom=table[column].min() / 4)  # room for the legend
+        crowding = max(table.groupby(["scheme", "model"]).ngroups - 4, 0)
+        axes.set_ylim(bottom=table[column].min() / 4 / 3**crowding)  # room for the legend
         axes.legend(loc="lower right", frameon=True, edgecolor="none", borderpad=0.1)
     return figure

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from svcj.model import family
+from svcj.fourier import lewis
+from svcj.model import Model, family
+from svcj.option import Option
 from svcj.solution import Solution
-from svcj.study.handles import Grid
+from svcj.study.handles import Grid, refusal
 from svcj.study.runs.uniform import UniformRun
 from svcj.study.schema import Interior
+from svcj.support import checks
 from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
 from svcj.uniform.grid import Discretisation
@@ -26,6 +30,7 @@ class Ladder:
     variant: str
     grids: list[Grid[UniformRun]]
     reference: Grid[UniformRun]
+    optional: bool = False  # an unstable grid then gives NaN, and stops nothing
 
     @property
     def runs(self) -> list[UniformRun]:
@@ -36,15 +41,45 @@ def convergence(ladders: Sequence[Ladder], interior: Interior) -> pd.DataFrame:
     """Each mesh against the fine grid, and against the exact price."""
     rows = []
     for ladder in ladders:
+        fine = prices(ladder.reference, ladder.optional)
         for grid in ladder.grids:
-            solution, mesh = grid.load(), grid.run.grid
-            rows.append(
-                labels(solution)
-                | {"variant": ladder.variant}
-                | norms(own_error(grid, ladder.reference), mesh, interior, "")
-                | norms(true_error(solution), mesh, interior, "_exact")
-            )
+            run = grid.run
+            names = {"model": family(run.model), "scheme": run.scheme, "h": run.grid.h}
+            found = both(run, prices(grid, ladder.optional), fine, interior)
+            rows.append(names | {"variant": ladder.variant} | found)
     return pd.DataFrame(rows)
+
+
+def prices(grid: Grid[UniformRun], optional: bool = True) -> Floats:
+    """NaN, if an optional grid is unstable."""
+    is_lost = optional and refusal(grid.path)
+    return np.full(grid.run.grid.shape, np.nan) if is_lost else grid.load().price
+
+
+def both(run: UniformRun, price: Floats, fine: Floats, interior: Interior) -> dict[str, object]:
+    stride = (len(fine) - 1) // (len(price) - 1)
+    own = (price - fine[::stride, ::stride]) / run.option.strike
+    return norms(own, run.grid, interior, "") | norms(
+        off_by(run, price), run.grid, interior, "_exact"
+    )
+
+
+def off_by(run: UniformRun, price: Floats) -> Floats:
+    """The true error of prices on the run's nodes."""
+    spot, variance = run.option.strike * np.exp(run.grid.x), run.model.vol_of_vol * run.grid.y
+    return (price - exact_price(run.model, run.option, spot, variance)) / run.option.strike
+
+
+def exact_price(model: Model, option: Option, spot: Floats, variance: Floats) -> Floats:
+    """On spot × variance. Many grids share their nodes, so it is remembered."""
+    return _exact_price(model, option, tuple(spot), tuple(variance))
+
+
+@lru_cache(maxsize=64)
+def _exact_price(
+    model: Model, option: Option, spot: tuple[float, ...], variance: tuple[float, ...]
+) -> Floats:
+    return lewis.price(model, option, *checks.points(np.array(spot)[:, None], variance)).value
 
 
 def exact(grids: Sequence[Grid[UniformRun]], interior: Interior) -> pd.DataFrame:
@@ -64,11 +99,12 @@ def labels(solution: Solution) -> dict[str, object]:
 
 def own_error(grid: Grid[UniformRun], fine: Grid[UniformRun]) -> Floats:
     stride = round(grid.run.grid.h / fine.run.grid.h)
-    return (grid.load().price - fine.load().price[::stride, ::stride]) / grid.run.option.strike
+    return (prices(grid) - prices(fine)[::stride, ::stride]) / grid.run.option.strike
 
 
 def true_error(solution: Solution) -> Floats:
-    return (solution.price - solution.exact()) / solution.option.strike
+    exact = exact_price(solution.model, solution.option, solution.spot, solution.variance)
+    return (solution.price - exact) / solution.option.strike
 
 
 def norms(error: Floats, grid: Discretisation, window: Interior, tag: str) -> dict[str, object]:

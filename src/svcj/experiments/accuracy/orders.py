@@ -20,13 +20,17 @@ def fitted(step: ArrayLike, error: ArrayLike) -> float:
     return float(np.polyfit(np.log(steps[usable]), np.log(errors[usable]), 1)[0])
 
 
+def finest_pair(rows: pd.DataFrame, column: str) -> float:
+    pair = rows.nsmallest(2, "h")
+    return fitted(pair["h"], pair[column])
+
+
 def of(convergence: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """For each group and norm, the order over all meshes and between the finest two."""
     rows = []
     for labels, group in convergence.groupby(by, sort=False):
-        finest = group.nsmallest(2, "h")
         rows += [
-            (*labels, norm, fitted(group["h"], group[norm]), fitted(finest["h"], finest[norm]))
+            (*labels, norm, fitted(group["h"], group[norm]), finest_pair(group, norm))
             for norm in NORMS
         ]
     return pd.DataFrame(rows, columns=[*by, "norm", "fit", "finest_pair"])

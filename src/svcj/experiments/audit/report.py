@@ -16,6 +16,7 @@ def numbers(source: Table) -> Iterator[Entry]:
     yield from latex.table("claims", caption, "lP{2.9cm}P{5.3cm}P{4cm}P{1.9cm}", header, rows)
     for number, *_, verdict in rows:
         yield f"verdict.{number}", verdict.replace(claims.PARTLY, "partly reproduced")
+        yield f"verdict.{number}.given", verdict != claims.NOT_TESTED
     counts = audit["verdict"].value_counts()
     tally = [
         f"{counts[verdict]} {'is' if counts[verdict] == 1 else 'are'} {words}"

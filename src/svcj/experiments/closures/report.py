@@ -1,9 +1,10 @@
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from svcj.experiments.accuracy.orders import SHARE, fitted
+from svcj.experiments.accuracy.orders import SHARE, finest_pair
 from svcj.experiments.closures import tables
 from svcj.report import latex, style
 from svcj.report.latex import Entry
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 _LINES = {"extrapolated": "-", "neumann": ":", "exact": "--"}
 _NAMES = {"extrapolated": "extrapolated", "neumann": "$u_y = 0$", "exact": "exact data"}
 _NEGLIGIBLE = 0.1  # a share of the error that would move an order by 0.14 at most
-_CURED = 1 / 3  # a change explains an error if it leaves less than this share
 
 
 def closures(source: Table) -> Figure:
@@ -39,9 +39,11 @@ def closures(source: Table) -> Figure:
     return figure
 
 
-def numbers(source: Table, checked: Table, steps: int) -> Iterator[Entry]:
+def numbers(
+    source: Table, checked: Table, steps: int, here: float | None = None
+) -> Iterator[Entry]:
     errors, checks = source.read(), checked.read()
-    found = _summary(errors)
+    found = tables.summary(errors)
     scheme, low, high = errors["scheme"].iloc[0], errors["y_min"].min(), errors["y_min"].max()
     least = SHARE * SCHEMES[scheme].order
     yield "closures.scheme", latex.prose(scheme)
@@ -49,7 +51,7 @@ def numbers(source: Table, checked: Table, steps: int) -> Iterator[Entry]:
     yield "closures.finest", latex.general(errors["h"].min())
     yield "closures.order", str(SCHEMES[scheme].order)
     yield "closures.two", low < high
-    for end, y_min in (("low", low), ("high", high)):
+    for end, y_min in (("low", low), ("high", high), ("here", float(f"{here or low:.10g}"))):
         yield f"closures.{end}", latex.general(y_min)
         for closure in _NAMES:
             row, name = found[closure, y_min, scheme], f"closures.{end}.{closure}"
@@ -64,26 +66,12 @@ def numbers(source: Table, checked: Table, steps: int) -> Iterator[Entry]:
     yield from _checks(checks)
 
 
-def _summary(errors: pd.DataFrame) -> dict[tuple[object, ...], dict[str, float]]:
-    found = {}
-    for variant, rows in errors.groupby(["closure", "y_min", "scheme"], sort=False):
-        pair = rows.nsmallest(2, "h")
-        found[tuple(variant)] = {
-            "l2": fitted(rows["h"], rows["l2"]),
-            "l2.pair": fitted(pair["h"], pair["l2"]),
-            "linf": fitted(rows["h"], rows["linf"]),
-            "linf.pair": fitted(pair["h"], pair["linf"]),
-            "true": pair["linf_exact"].iloc[0],
-        }
-    return found
-
-
 def _table(found: dict[tuple[object, ...], dict[str, float]]) -> list[Entry]:
     def cells(row: dict[str, float]) -> list[str]:
         pairs = (
             f"{latex.fixed(row[n], 1)} ({latex.fixed(row[f'{n}.pair'], 1)})" for n in ("l2", "linf")
         )
-        return [*pairs, latex.scientific(row["true"])]
+        return [*pairs, _or_unstable(row["true"])]
 
     schemes = list(dict.fromkeys(scheme for *_, scheme in found))
     rows = [
@@ -106,6 +94,36 @@ def _table(found: dict[tuple[object, ...], dict[str, float]]) -> list[Entry]:
     return latex.table("closures", caption, "ll" + "rrr" * len(schemes), header, rows)
 
 
+def _or_unstable(error: float) -> str:
+    return latex.scientific(error) if math.isfinite(error) else "unstable"
+
+
+def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entry]:
+    table = source.read()
+    variants, rows = tables.cures(table), []
+    for errors in variants:
+        first, order = errors.iloc[0], latex.fixed(finest_pair(errors, "linf_exact"), 1)
+        names = latex.scheme(first["scheme"]), latex.general(first["y_min"]), first["closure"]
+        rows.append((*names, *map(_or_unstable, errors["linf_exact"]), order))
+    meshes = [f"$h={latex.general(h)}$" for h in variants[0]["h"]]
+    header = "Scheme", "$L_2$", "Lowest row", *meshes, "Order"
+    caption = (
+        r"Largest true error on the first variant's nodes with $|x| \le \result{interior.x_max}$ "
+        r"and "
+        r"$y \le \result{closures.here} + \result{interior.y_to}$, to which the others are "
+        r"interpolated "
+        r"where their nodes differ. The order is between the finest two meshes. With $L_2 = 0$, "
+        r"the "
+        rf"top row is at ${latex.general(y_max)}$."
+    )
+    yield from latex.table("repair", caption, "lrl" + "r" * (len(meshes) + 1), header, rows)
+    for name, row in zip(("above", "moved", "equation"), rows, strict=False):
+        yield from ((f"repair.{name}.true", row[-2]), (f"repair.{name}.order", row[-1]))
+    yield "repair.above.variance", latex.general(lowest_variance)
+    yield "repair.finest", latex.general(table["h"].min())
+    yield "repair.halved", _or_unstable(table["linf_exact"].iloc[-1])
+
+
 def _checks(checks: pd.DataFrame) -> Iterator[Entry]:
     in_time = checks["change"].isin([tables.TIME, tables.TIME_OF_BOTH])
     # At second order, halving the step shifts a grid by 3/4 of its error in time.
@@ -119,4 +137,4 @@ def _checks(checks: pd.DataFrame) -> Iterator[Entry]:
     yield "remainder.has_bates", "bates" in others.index
     for change, after in others["after"].items():
         yield f"remainder.{change}", latex.scientific(after)
-        yield f"remainder.{change}.cures", after < _CURED * before
+        yield f"remainder.{change}.cures", after < tables.CURED * before

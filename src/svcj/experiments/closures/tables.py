@@ -7,12 +7,14 @@ import numpy as np
 
 from svcj.experiments.accuracy import errors
 from svcj.experiments.accuracy.errors import Ladder
-from svcj.study.handles import Grid
+from svcj.experiments.accuracy.orders import finest_pair, fitted
+from svcj.study.handles import Grid, refusal
 from svcj.study.runs.uniform import UniformRun
 from svcj.study.schema import Interior
 from svcj.support.lazy import pd
 
 TIME, TIME_OF_BOTH = "half the step", "half the step, against the fine grid"
+CURED = 1 / 3  # a change explains an error if it leaves less than this share
 
 
 class Check(NamedTuple):
@@ -34,8 +36,8 @@ def checks(changes: Sequence[Check]) -> pd.DataFrame:
     """The error before and after a change, and the shift, on the first grid's nodes."""
     rows = []
     for change, before, after, fine in changes:
-        mesh, first = before.run.grid, before.load()
-        old, new = errors.true_error(first), errors.true_error(after.load())
+        mesh = before.run.grid
+        old, new = (errors.off_by(grid.run, errors.prices(grid)) for grid in (before, after))
         if fine:
             old, new = errors.own_error(before, fine[0]), errors.own_error(after, fine[1])
         margin = (len(new) - len(old)) // 2
@@ -45,7 +47,7 @@ def checks(changes: Sequence[Check]) -> pd.DataFrame:
                 "change": change,
                 "closure": mesh.closure,
                 "y_min": mesh.y_min,
-                "scheme": first.scheme,
+                "scheme": before.run.scheme,
                 "h": mesh.h,
                 "peak_on_top": np.abs(old[:, -1]).max() == np.abs(old).max(),
                 "before": np.abs(old).max(),
@@ -54,3 +56,42 @@ def checks(changes: Sequence[Check]) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def repair(variants: Sequence[Sequence[Grid[UniformRun]]], window: Interior) -> pd.DataFrame:
+    """The largest true error on the first variant's nodes, up to the interior's top."""
+    nodes = {grid.run.grid.h: grid.run.grid for grid in variants[0]}
+    top, rows = min(grids[0].run.grid.y_max for grids in variants), []
+    for grid in (grid for grids in variants for grid in grids):
+        run, mesh, error = grid.run, nodes[grid.run.grid.h], np.nan
+        if not refusal(grid.path):
+            spot = run.option.strike * np.exp(mesh.x[np.abs(mesh.x) <= window.x_max + 1e-9])
+            variance = (
+                run.model.vol_of_vol * mesh.y[mesh.y <= min(mesh.y_min + window.y_to, top) + 1e-9]
+            )
+            exact = errors.exact_price(run.model, run.option, spot, variance)
+            error = np.abs(grid.load().interpolate(spot[:, None], variance) - exact).max()
+        steps = run.grid.steps(run.option.maturity)
+        rows.append(
+            (run.grid.closure, run.grid.y_min, run.scheme, mesh.h, steps, error / run.option.strike)
+        )
+    return pd.DataFrame(rows, columns=["closure", "y_min", "scheme", "h", "steps", "linf_exact"])
+
+
+def cures(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """The variants of `repair` in their order, without its last row, which halves the step."""
+    return [rows for _, rows in table.iloc[:-1].groupby(["closure", "y_min", "scheme"], sort=False)]
+
+
+def summary(table: pd.DataFrame) -> dict[tuple[object, ...], dict[str, float]]:
+    """The orders and the last true error of each closure, y_min and scheme in `closures`."""
+    return {
+        tuple(variant): {
+            "l2": fitted(rows["h"], rows["l2"]),
+            "l2.pair": finest_pair(rows, "l2"),
+            "linf": fitted(rows["h"], rows["linf"]),
+            "linf.pair": finest_pair(rows, "linf"),
+            "true": rows["linf_exact"].iloc[-1],
+        }
+        for variant, rows in table.groupby(["closure", "y_min", "scheme"], sort=False)
+    }

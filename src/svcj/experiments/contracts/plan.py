@@ -44,29 +44,38 @@ def plan(study: Study) -> None:
     study.figure("exercise_boundary", caption, report.exercise_boundary, boundary)
 
     options = [put, american, call, replace(call, exercise="american"), *barriers.values()]
-    prices = study.measurement(
-        "benchmark_prices",
-        Cost(seconds=600),  # the solver's own limits of work bound it
-        measure.benchmark_prices,
-        [(models[0], option) for option in options] + _dated(models[0], put, call, settings),
-        *points,
-        settings.tol,
-    )
-    prices = study.publish("benchmark_prices", prices)
+    contracts = [(models[0], option) for option in options] + _dated(models[0], put, call, settings)
+    parts: list[list[tuple[Model, Option]]] = []
+    for model, option in contracts:  # a knock-in follows its knock-out, and shares its solve
+        if not (option.barrier and option.barrier.knocks_in):
+            parts.append([])
+        parts[-1].append((model, option))
+    cost = Cost(seconds=600)  # the solver's own limits of work bound it
+    measured = [
+        study.measurement(
+            "benchmark_prices", cost, measure.benchmark_prices, part, *points, settings.tol
+        )
+        for part in parts
+    ]
+    prices = study.publish("benchmark_prices", *measured)
     study.numbers(
         report.benchmark_prices, prices, settings.tol * strike, _DIVIDEND * strike, _REBATE * strike
     )
 
-    errors = study.measurement(
-        "contract_convergence",
-        in_turn([grids[0].run.cost], 8),
-        measure.contract_convergence,
-        models[0],
-        [american, barriers["down-and-out", put], barriers["up-and-out", call]],
-        *points,
-        Size(*settings.size),
-    )
-    study.numbers(report.contract_convergence, study.publish("contract_convergence", errors))
+    cost, size = in_turn([grids[0].run.cost], 8), Size(*settings.size)
+    errors = [
+        study.measurement(
+            "contract_convergence",
+            cost,
+            measure.contract_convergence,
+            models[0],
+            [option],
+            *points,
+            size,
+        )
+        for option in (american, barriers["down-and-out", put], barriers["up-and-out", call])
+    ]
+    study.numbers(report.contract_convergence, study.publish("contract_convergence", *errors))
 
 
 def _dated(

@@ -39,6 +39,8 @@ def exercise_boundary(source: Table) -> Figure:
 def contract_convergence(source: Table) -> Iterator[Entry]:
     errors = source.read()
     scales = np.unique(errors["scale"])
+    orders = [-fitted(group["scale"], group["error"]) for _, group in errors.groupby("contract")]
+    yield "contract_orders", latex.span(orders, lambda order: latex.fixed(order, 1))
     rows = [
         (
             str(contract),

@@ -6,6 +6,7 @@ from svcj.experiments.accuracy.errors import Ladder
 from svcj.experiments.convergence import report, tables
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
+from svcj.study.own_schemes import declared_order
 from svcj.study.schema import ConfigError, Interior
 from svcj.uniform.grid import Discretisation
 from svcj.uniform.schemes import SCHEMES
@@ -15,6 +16,7 @@ class Convergence(NamedTuple):
     ladders: list[Ladder]
     own: list[Ladder]  # those of the study's own model
     errors: Table
+    nodes: Table  # the true error of each scheme, on the finest mesh
 
 
 def plan(study: Study) -> Convergence:
@@ -45,8 +47,11 @@ def plan(study: Study) -> Convergence:
     caption = "The error against the exact price, node by node. A cross marks the largest."
     study.figure("error_map", caption, report.error_map, nodes)
     study.numbers(report.order_numbers, orders, exact)
+    declared = {name: SCHEMES[name].order for name in SCHEMES}
+    declared_own = {name: declared_order(study.script(name)) for name in study.own_schemes}
+    study.numbers(report.order_table, orders, found, declared | declared_own)
     study.numbers(report.peak_numbers, nodes)
-    return Convergence(ladders, own, found)
+    return Convergence(ladders, own, found, nodes)
 
 
 def _require_nodes_in(window: Interior, coarsest: Discretisation) -> None:

@@ -1,12 +1,13 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from svcj.experiments.accuracy.curves import NORMS, against_mesh
 from svcj.report import latex, style
+from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
 
@@ -60,6 +61,34 @@ def order_numbers(found_table: Table, exact_table: Table) -> Iterator[Entry]:
     for row in fine.to_dict("records"):
         yield f"reference_error.{row['scheme']}", latex.scientific(row["linf_exact"])
         yield f"reference_interior.{row['scheme']}", latex.scientific(row["linf_exact_interior"])
+
+
+def order_table(orders: Table, errors: Table, declared: Mapping[str, float | None]) -> list[Entry]:
+    found = dict(list(orders.read().set_index("norm").groupby(["model", "scheme"])))
+    finest = errors.read().nsmallest(1, "h", keep="all")
+    rows = []
+    for row in finest.to_dict("records"):
+        own, order = found[row["model"], row["scheme"]], declared[row["scheme"]]
+        measured = (
+            *own["fit"][["l2", "linf"]],
+            *own["finest_pair"][["l2_interior", "linf_interior"]],
+        )
+        rows.append(
+            (
+                MODELS[row["model"]],
+                latex.scheme(row["scheme"]),
+                latex.general(order) if order else latex.MISSING,
+                *map(latex.fixed, measured),
+                *(latex.scientific(row[name]) for name in ("linf_exact", "linf_exact_interior")),
+            )
+        )
+    norms = [f"{part}{symbol}" for part in ("", "Interior ") for symbol in NORMS.values()]
+    header = "Model", "Scheme", "Declared", *norms, "True error", "In the interior"
+    caption = (
+        "Orders against the fine grid: fitted on the whole grid, and between the finest two meshes "
+        r"in the interior. The true error is the largest at $h = \result{finest}$."
+    )
+    return latex.table("orders", caption, "ll" + "r" * 7, header, rows)
 
 
 def peak_numbers(source: Table) -> Iterator[Entry]:

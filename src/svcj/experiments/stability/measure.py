@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from svcj.experiments.accuracy import errors
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
@@ -36,7 +37,7 @@ def stability(runs: list[UniformRun]) -> pd.DataFrame:
     for run in runs:
         try:
             solution = run.solve()
-            error = np.abs(solution.price - solution.exact()).max() / run.option.strike
+            error = np.abs(errors.true_error(solution)).max()
         except UnstableSolve:
             error = np.nan
         steps = run.grid.steps(run.option.maturity)

@@ -79,7 +79,8 @@ def label(value: object) -> object:
 def _truth(model: Model, option: Option, spot: Floats, variance: float) -> tuple[Floats, Floats]:
     """The exact price, and its implied volatility."""
     exact = price(model, option, spot, variance, method="fourier").value
-    carry = model.rate, model.dividend
+    flat = model.flat(option.maturity)
+    carry = flat.rate, flat.dividend
     time_value = exact - black.intrinsic(option, spot, *carry)
     known = np.where(time_value > _LEAST_TIME_VALUE * option.strike, exact, np.nan)
     return exact, black.implied_volatility(known, option, spot, *carry)

@@ -1,47 +1,44 @@
-import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 
-from svcj.experiments import setup
+from svcj.experiments import peer_search, setup
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
 from svcj.experiments.efficiency import doubt
 from svcj.experiments.efficiency.plan import EXPERIMENT as EFFICIENCY
+from svcj.experiments.peer_search import Peer
 from svcj.experiments.work_precision import measure, report, tables
-from svcj.graded.mesh import Size
 from svcj.model import family
-from svcj.peer import tuning
+from svcj.peer import record, tuning
 from svcj.peer.task import Task
 from svcj.study.cost import Cost, in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
-from svcj.study.schema import ConfigError, Distinct, Settings, Triple
 from svcj.support.version import versions
-
-_SEARCHED = 1 / 8  # the search for better grids goes up to this share of the largest one's work
-
-
-class Peer(Settings):
-    key = "peer"
-    enabled: bool = True
-    grids: Distinct[tuple[Triple, ...]] = (
-        (50, 25, 50),
-        (100, 50, 100),
-        (200, 100, 100),
-        (400, 200, 200),
-    )
 
 
 def plan(study: Study) -> None:
-    config, repeats = study.config, study.config.timing.repeats
-    point = tuple(setup.spots(config)), config.points.variance
-    models = map(setup.without_dividends, setup.models(config))
-    european = [Task(model, setup.vanilla(config), *point) for model in models]
-    american, tolerances = None, []
-    if "graded" in config.schemes:
-        put = replace(european[-1].option, kind="put", exercise="american")
-        american = replace(european[-1], option=put)  # under Heston, where QuantLib is at its best
-        tolerances = sorted(config.graded.tolerances, reverse=True)
-    tasks = [(task, _peer_errors(study, task)) for task in (*european, american) if task]
+    config, settings, repeats = study.config, study.settings(Peer), study.config.timing.repeats
+    tasks = peer_search.tasks(config)
+    european = [task for task in tasks if task.option.is_vanilla]
+    tolerances = sorted(config.graded.tolerances, reverse=True) * ("graded" in config.schemes)
+    rivals = [task for task in tasks if settings.enabled and family(task.model) != "svcj"]
+    searches = study.need(peer_search.EXPERIMENT) if rivals and settings.search else {}
+    entries = {task.name: _entry(settings, task, searches) for task in rivals}
+    errors = [
+        study.measurement(
+            f"peer_{task.name}",
+            peer_search.cost(settings.grids, len(task.spots)),
+            measure.quantlib_errors,
+            task,
+            entries[task.name],
+        )
+        for task in rivals
+    ]
+    if tolerances:
+        errors.append(
+            study.measurement(
+                "graded_errors", Cost(seconds=10), measure.graded_errors, tasks, tolerances
+            )
+        )
 
     grids = [
         study.grid(
@@ -55,49 +52,44 @@ def plan(study: Study) -> None:
     replication, convergence = study.maybe(EFFICIENCY), study.maybe(CONVERGENCE)
     timed = {run for ladder in convergence.ladders for run in ladder.runs} if convergence else ()
     runs = [grid.run for grid in grids if grid.run not in timed]
-    peers = [_peer_cost(grid) for grid in study.settings(Peer).grids]
-    cost = in_turn([Cost(), *peers, *(run.cost for run in runs)], repeats)
-    times = study.timing("work_precision", cost, measure.times, tasks, runs, tolerances, repeats)
+    cost = in_turn(
+        [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in runs)], repeats
+    )
+    paired = [(task, entries.get(task.name)) for task in tasks]
+    times = study.timing("work_precision", cost, measure.times, paired, runs, tolerances, repeats)
 
     peer = f"QuantLib {versions('QuantLib')['QuantLib']}"
     plain = study.table(
-        "work_precision", tables.european, european, grids, times, replication, peer
+        "work_precision", tables.european, european, grids, times, replication, peer, errors
     )
     early = None
-    if american:
-        early = study.table("work_precision_american", tables.american, american, times, peer)
+    if tasks[len(european) :]:
+        early = study.table(
+            "work_precision_american", tables.american, tasks[-1], times, peer, errors
+        )
     caption = "Error against the least time. Bars reach the slowest round."
     study.figure("work_precision", caption, report.work_precision, plain, early)
-    study.numbers(report.numbers, plain, early, _searched(study, european))
+    # A recorded search holds for the parameters, the bound and the version that it was made with.
+    elsewhere = [
+        task
+        for task in rivals
+        if not settings.search
+        and not all(
+            (row["parameters"], row["quantlib"]) == (task.mark, peer)
+            and float(row["most_work"]) >= settings.most_work
+            for row in record.rows(task)
+        )
+    ]
+    searched = [grid for task in european for grid in tuning.lattice(task, settings.most_work)]
+    study.numbers(report.numbers, plain, early, searched)
+    study.numbers(report.search, rivals, elsewhere, settings.search)
     doubt.watch(study, "work_precision", times, shown_with=plain)
 
 
-def _peer_errors(study: Study, task: Task) -> Table | None:
-    settings = study.settings(Peer)
-    if not settings.enabled or family(task.model) == "svcj":
-        return None
-    grids = sorted(Size(*grid) for grid in settings.grids)
-    if any(min(grid) < 5 for grid in grids):
-        raise ConfigError("peer.grids: QuantLib needs at least 5 of each; give a larger grid")
-    largest = max(map(math.prod, grids))
-    most = largest if task.option.is_vanilla else _SEARCHED * largest
-    stock = [grid for grid in grids if tuning.work(task, grid) <= most] or grids[:1]
-    candidates = tuning.lattice(task, _SEARCHED * largest)
-    cost = in_turn(map(_peer_cost, stock + candidates), len(task.spots))
-    return study.measurement(
-        f"peer_{task.name}", cost, measure.peer_errors, task, stock, candidates
-    )
-
-
-def _searched(study: Study, tasks: Sequence[Task]) -> list[Size]:
-    most = _SEARCHED * max(map(math.prod, study.settings(Peer).grids), default=0)
-    return [grid for task in tasks for grid in tuning.lattice(task, most)]
-
-
-def _peer_cost(grid: Sequence[int]) -> Cost:
-    return Cost(1e3 * grid[0] * grid[1], 2e-6 * math.prod(grid))
+def _entry(settings: Peer, task: Task, searches: Mapping[str, Table]) -> measure.Entry:
+    return measure.Entry(settings.stock(task), settings.most_work, searches.get(task.name))
 
 
 EXPERIMENT = Experiment(
-    "work_precision", "True error against time, for every method and QuantLib.", plan, (Peer,)
+    "work_precision", "True error against time, for every method and QuantLib.", plan
 )

@@ -1,12 +1,14 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from svcj.graded.mesh import Size
-from svcj.peer.task import REFERENCE_TOL
+from svcj.model import family
+from svcj.option import describe
+from svcj.peer.task import REFERENCE_TOL, Task
 from svcj.report import latex, style
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
@@ -55,6 +57,7 @@ def numbers(european: Table, american: Table | None, searched: list[Size]) -> It
     yield "unreached", trials["error"].isna().any()
     yield "peer", len(stock) > 0
     yield "peer.bates", stock["model"].eq("bates").any()
+    yield "peer.bates_levels_off", levels_off(stock[stock["model"] == "bates"])
     yield "peer.version", latex.escape(trials["quantlib"].iloc[0])
     for model, grids in stock.groupby("model")["setting"]:
         sizes = [latex.size(grid.split("x")) for grid in grids]
@@ -93,6 +96,23 @@ def numbers(european: Table, american: Table | None, searched: list[Size]) -> It
     yield "peer.sometimes_quicker", min(ratios, default=1) < 1
     yield "peer.least", latex.rounded(min(ratios, default=np.nan))
     yield "peer.most", latex.rounded(max(ratios, default=np.nan))
+
+
+def search(rivals: Sequence[Task], elsewhere: Sequence[Task], afresh: bool) -> Iterator[Entry]:
+    """`elsewhere` has the tasks whose best grids come from a search with other settings."""
+    names = [
+        f"the {describe(task.option)} under {MODELS[family(task.model)]}" for task in elsewhere
+    ]
+    yield "peer.unsearched", latex.listing(names or [""])
+    yield "peer.borrowed", bool(elsewhere)
+    yield "peer.recorded", bool(rivals) and not (afresh or elsewhere)
+    yield "peer.partly_recorded", 0 < len(elsewhere) < len(rivals)
+
+
+def levels_off(stock: pd.DataFrame) -> bool:
+    """Over at least three grids of one model, the last refinement does not halve the error."""
+    errors = stock["error"].to_numpy()
+    return len(errors) > 2 and bool(errors[-1] > errors[-2] / 2)
 
 
 def _matched(trials: pd.DataFrame) -> pd.DataFrame:

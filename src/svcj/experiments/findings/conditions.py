@@ -1,0 +1,245 @@
+"""Each function is a flag of the paper. A cause counts only if changing that one thing shows it.
+
+A finding whose tables this config does not build does not hold.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from svcj.experiments.accuracy.orders import SHARE, finest_pair
+from svcj.experiments.audit import claims
+from svcj.experiments.closures import tables as closures
+from svcj.experiments.closures.tables import CURED
+from svcj.experiments.resolution import law
+from svcj.model import Model
+from svcj.study.handles import Table
+from svcj.support.lazy import pd
+from svcj.uniform.schemes import SCHEMES
+from svcj.uniform.spectrum import width
+
+_UNMOVED = 0.1  # a change that shifts an error by less than this share of it has no part in it
+_NEAR_STRIKE = 0.7  # in x
+_MOST_SCATTER = 3  # the factor within which curves count as one
+
+
+class NotBuilt(Exception):
+    """The config leaves a table out."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    tables: Mapping[str, pd.DataFrame]
+    model: Model
+    maturity: float
+    here: float  # the L2 at which the rules on the lowest row are compared
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            raise NotBuilt
+        return self.tables[name]
+
+    @property
+    def highest(self) -> float:
+        return float(self["closures"]["y_min"].max())
+
+    def rule(self, closure: str, y_min: float) -> dict[str, float]:
+        """The orders and the true error of the first scheme."""
+        table = self["closures"]
+        nearest = min(table["y_min"], key=lambda other: abs(other - y_min))
+        return closures.summary(table)[closure, nearest, table["scheme"].iloc[0]]
+
+    def order_share(self, closure: str, y_min: float) -> float:
+        """The lower of both fitted orders, over the declared one. NaN if a solve is unstable."""
+        found, scheme = self.rule(closure, y_min), SCHEMES[self["closures"]["scheme"].iloc[0]]
+        return float(np.min([found["l2"], found["linf"]]) / scheme.order + 0 * found["true"])
+
+    def left_by(self, change: str) -> float:
+        """The share of the error with exact data that a change of another edge leaves."""
+        rows = self["closure_checks"].set_index("change")
+        return float((rows["after"] / rows["before"]).get(change, np.nan))
+
+    def cure_errors(self) -> list[float]:
+        """On the finest mesh: above variance 0, moved down to it, and closed by the equation."""
+        return [rows["linf_exact"].iloc[-1] for rows in closures.cures(self["repair"])[:3]]
+
+
+Test = Callable[[Evidence], bool | np.bool_]
+FINDINGS: dict[str, Test] = {}
+
+
+def finding(test: Test) -> Test:
+    FINDINGS[test.__name__] = test
+    return test
+
+
+@finding
+def only_the_interior_has_order(e: Evidence) -> bool:
+    errors = e["convergence"].query("scheme == 'hoc'")
+    found = claims.CLAIMS[0].test(claims.Tables(errors)) if len(errors) else None
+    own = errors[errors["model"] == e["convergence"]["model"].iloc[0]]
+    inner = [finest_pair(own, norm) for norm in ("l2_interior", "linf_interior")]
+    return found is not None and not found.holds and all(order >= 4 * SHARE for order in inner)
+
+
+@finding
+def top_edge_lowers_order(e: Evidence) -> bool:
+    usual, raised = (
+        finest_pair(rows, "l2_exact_interior") for _, rows in e["top_edge"].groupby("y_max")
+    )
+    return raised > usual + 0.3
+
+
+@finding
+def peak_is_low_and_near_the_strike(e: Evidence) -> bool:
+    nodes = e["error_map"]
+    rows = nodes[nodes["scheme"] == nodes["scheme"].iloc[0]]
+    peak = rows.iloc[int(np.argmax(rows["error"].abs()))]
+    return bool(
+        abs(peak["x"]) <= _NEAR_STRIKE and peak["variance"] <= rows["variance"].quantile(0.1)
+    )
+
+
+@finding
+def stencil_has_order(e: Evidence) -> bool:
+    return e.order_share("exact", e.highest) >= SHARE
+
+
+@finding
+def exact_data_fall_short(e: Evidence) -> bool:
+    return e.order_share("exact", e.highest) < SHARE
+
+
+@finding
+def rule_costs_order(e: Evidence) -> bool:
+    """On one domain, exact data give the full order and extrapolation does not."""
+    return e.order_share("extrapolated", e.highest) < SHARE <= e.order_share("exact", e.highest)
+
+
+@finding
+def two_domains(e: Evidence) -> bool:
+    return e.here < e.highest * (1 - 1e-9)
+
+
+@finding
+def low_variance_costs_order(e: Evidence) -> bool:
+    """With exact data, moving the domain up restores the order; the error peaks at the bottom; and
+    the finest mesh is too coarse for the width of the price there."""
+    restored = e.order_share("exact", e.here) < SHARE <= e.order_share("exact", e.highest)
+    resolved = law.RESOLVED * width(e.model, e.maturity, e.model.vol_of_vol * e.here)
+    return bool(
+        restored and peak_is_low_and_near_the_strike(e) and e["closures"]["h"].min() > resolved
+    )
+
+
+@finding
+def fine_grid_hides_a_wrong_rule(e: Evidence) -> bool:
+    table = e["closures"]
+    rows = table[(table["closure"] == "neumann") & (table["y_min"] == e.highest)]
+    last = rows[rows["scheme"] == table["scheme"].iloc[0]].iloc[-1]
+    return bool(last["linf_exact"] > 10 * last["linf"])
+
+
+@finding
+def edges_leave_the_remainder(e: Evidence) -> bool:
+    return e.left_by("larger") < CURED
+
+
+@finding
+def edges_are_cleared(e: Evidence) -> bool:
+    return all(abs(e.left_by(change) - 1) < _UNMOVED for change in ("wider", "taller", "larger"))
+
+
+@finding
+def variance_jumps_leave_the_remainder(e: Evidence) -> bool:
+    """It peaks on the top row, and goes both with the variance jump and on a larger domain."""
+    on_top = e["closure_checks"].set_index("change")["peak_on_top"]["larger"]
+    return bool(on_top and e.left_by("bates") < CURED and edges_leave_the_remainder(e))
+
+
+@finding
+def equation_cures(e: Evidence) -> bool:
+    above, _, closed = e.cure_errors()
+    return closed < CURED * above
+
+
+@finding
+def equation_gains_little(e: Evidence) -> bool:
+    above, _, closed = e.cure_errors()
+    return closed >= CURED * above
+
+
+@finding
+def moving_the_row_is_the_cure(e: Evidence) -> bool:
+    above, moved, closed = e.cure_errors()
+    return max(moved, closed) < CURED * above and closed >= CURED * moved
+
+
+@finding
+def equation_beats_extrapolation(e: Evidence) -> bool:
+    _, moved, closed = e.cure_errors()
+    return closed < CURED * moved
+
+
+@finding
+def curves_collapse(e: Evidence) -> bool:
+    """The width brings the errors near one line, and clearly nearer than they are without it."""
+    found = law.fit(e["resolution"])
+    return found is not None and found.scatter <= min(_MOST_SCATTER, found.unscaled_scatter / 2)
+
+
+@finding
+def curves_stay_apart(e: Evidence) -> bool:
+    return law.fit(e["resolution"]) is not None and not curves_collapse(e)
+
+
+@finding
+def too_few_fine_meshes(e: Evidence) -> bool:
+    return law.fit(e["resolution"]) is None
+
+
+@finding
+def some_models_are_resolved(e: Evidence) -> bool:
+    return bool(law.resolved(e["resolution"]))
+
+
+@finding
+def own_model_is_unresolved(e: Evidence) -> bool:
+    own = law.curves(e["resolution"])[0].iloc[-1]
+    return bool(own["h"] > law.RESOLVED * own["width"] > 0)
+
+
+@finding
+def verdict_is_the_same_throughout(e: Evidence) -> bool:
+    verdicts = e["robustness"]["verdict"]
+    ours = claims.CLAIMS[0].test(claims.Tables(e["convergence"]))
+    return ours is not None and len(verdicts) > 1 and set(verdicts) == {ours.verdict}
+
+
+@finding
+def verdict_depends_on_the_settings(e: Evidence) -> bool:
+    ours = claims.CLAIMS[0].test(claims.Tables(e["convergence"]))
+    return ours is not None and bool(set(e["robustness"]["verdict"]) - {ours.verdict, "unstable"})
+
+
+@finding
+def reproduced_somewhere(e: Evidence) -> bool:
+    return claims.REPRODUCED in set(e["robustness"]["verdict"])
+
+
+def judged(evidence: Evidence) -> dict[str, bool]:
+    def holds(test: Test) -> bool:
+        try:
+            return bool(test(evidence))
+        except NotBuilt:
+            return False
+
+    return {name: holds(test) for name, test in FINDINGS.items()}
+
+
+def table(sources: Mapping[str, Table], model: Model, maturity: float, here: float) -> pd.DataFrame:
+    evidence = Evidence({name: one.read() for name, one in sources.items()}, model, maturity, here)
+    return pd.DataFrame(judged(evidence).items(), columns=["finding", "holds"])

@@ -1,0 +1,79 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from svcj.experiments.accuracy.orders import finest_pair
+from svcj.experiments.resolution import law, measure
+from svcj.report import latex, style
+from svcj.report.latex import Entry
+from svcj.study.handles import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def resolution(source: Table) -> Figure:
+    table = source.read()
+    figure, (plain, scaled) = style.panels(2, height=2.6)
+    widths = sorted(table["width"].dropna().unique())
+    shades = dict(zip(widths, style.shades(len(widths)), strict=True))
+    for rows in sorted(
+        law.curves(table.dropna(subset="width")), key=lambda rows: rows["width"].iloc[0]
+    ):
+        w, has_jumps = rows["width"].iloc[0], rows["jump_intensity"].iloc[0] > 0
+        look = style.line(
+            rows["scheme"].iloc[0], "svcj" if has_jumps else "heston", color=shades[w], markersize=3
+        )
+        look |= {"markerfacecolor": shades[w] if has_jumps else "none", "label": None}
+        plain.plot(rows["h"], rows["linf_exact"], **look)
+        if w > 0:
+            scaled.plot(rows["h"] / w, rows["linf_exact"] / w, **look)
+    for w, shade in list(shades.items())[:: math.ceil(len(shades) / 6)]:
+        plain.plot([], [], color=shade, label=f"$w = {w:.2g}$")
+    first = table["scheme"].iloc[0]
+    for scheme, rows in table[(table["scheme"] != first) & (table["width"] > 0)].groupby("scheme"):
+        look = style.line(str(scheme), linestyle="none", markersize=2, zorder=1.9)
+        scaled.plot(rows["h"] / rows["width"], rows["linf_exact"] / rows["width"], **look)
+    style.mesh_axis(plain, table["h"])
+    plain.set(ylabel=f"error of {first} / strike")
+    scaled.set(xscale="log", yscale="log", xlabel="$h/w$", ylabel="error / strike / $w$")
+    style.legend_above(figure)
+    return figure
+
+
+def numbers(source: Table, steps: int) -> Iterator[Entry]:
+    table = source.read()
+    curves, fine = law.curves(table), law.resolved(table)
+    own, feller = curves[0].iloc[-1], 2 * table["kappa"] * table["theta"] / table["vol_of_vol"] ** 2
+    window = rf"$|x| \le {measure.X_MAX:g}$ and $y \le {measure.Y_MAX:g}$"
+    yield from {
+        "resolution.scheme": latex.scheme(own["scheme"]),
+        "resolution.models": str(len(curves)),
+        "resolution.with_jumps": str(sum(rows["jump_intensity"].iloc[0] > 0 for rows in curves)),
+        "resolution.window": window,
+        "resolution.steps": str(steps),
+        "resolution.widths": latex.span(table["width"], latex.rounded),
+        "resolution.feller": latex.span(feller, latex.rounded),
+        "resolution.lost": str(table["linf_exact"].isna().sum()),
+        "resolution.own.width": latex.rounded(own["width"]),
+        "resolution.own.fine": latex.rounded(law.RESOLVED * own["width"]),
+        "resolution.own.h": latex.general(own["h"]),
+        "resolution.own.error": latex.scientific(own["linf_exact"]),
+        "resolution.fine.models": str(len(fine)),
+        "resolution.fine.orders": latex.span(
+            [finest_pair(rows, "linf_exact") for rows in fine], lambda order: latex.fixed(order, 1)
+        ),
+        "resolution.fine.errors": latex.span(
+            [rows["linf_exact"].iloc[-1] for rows in fine], latex.scientific
+        ),
+    }.items()
+    yield "resolution.any_lost", table["linf_exact"].isna().any()
+    if found := law.fit(table):
+        digits = 1 - math.floor(math.log10(found.bound))
+        yield "law.bound", latex.general(math.ceil(found.bound * 10**digits) / 10**digits)
+        yield "law.power", latex.fixed(found.power, 1)
+        yield "law.scatter", latex.rounded(found.scatter)
+        yield "law.unscaled_scatter", latex.rounded(found.unscaled_scatter)
+        yield "law.points", str(found.points)

@@ -1,0 +1,1 @@
+"""The verdict on fourth order, over the settings that the source leaves out."""

@@ -1,0 +1,14 @@
+"""The result of the search for QuantLib's best grids, as it was recorded for the default study."""
+
+import csv
+from pathlib import Path
+
+from svcj.peer.task import Task
+
+PATH = Path(__file__).with_name("best-grids.csv")
+
+
+def rows(task: Task, path: str | Path = PATH) -> list[dict[str, str]]:
+    """Those for the task of this name, whatever its parameters."""
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return [row for row in csv.DictReader(file) if row["task"] == task.name]

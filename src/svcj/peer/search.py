@@ -1,0 +1,24 @@
+"""The search, as a table in the form of the record."""
+
+from __future__ import annotations
+
+from svcj.peer import tuning
+from svcj.peer.task import Task
+from svcj.support.lazy import pd
+from svcj.support.version import versions
+
+
+def best_grids(task: Task, most_work: float) -> pd.DataFrame:
+    grids = [
+        str(setup.grid)
+        for setup, _ in tuning.front(task, tuning.lattice(task, most_work), nearby=True)
+    ]
+    quantlib = f"QuantLib {versions('QuantLib')['QuantLib']}"
+    columns = {
+        "task": task.name,
+        "grid": grids,
+        "parameters": task.mark,
+        "most_work": most_work,
+        "quantlib": quantlib,
+    }
+    return pd.DataFrame(columns)
