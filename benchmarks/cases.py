@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from svcj.support.arrays import Floats
 SVCJ = Config().model.build()
 BATES, HESTON = restrict(SVCJ, "bates"), restrict(SVCJ, "heston")
 PUT = Config().option.build()
+# The family, the option's kind, fixings a year, cash dividends, and whether 2κθ < σ².
+FIXINGS = list(product(("heston", "svcj"), KINDS, (12, 52, 252), (False, True), (False, True)))
 
 
 class Case(NamedTuple):
@@ -106,6 +109,31 @@ def dated_case(seed: int) -> Case:
         rebate = rng.uniform(0, 4) * (style == 3 or rng.random() < 0.5)
         terms = {"barrier": Barrier(name, level, rebate, None if style % 2 else times(50))}
     return Case(model, Option(kind, 100, maturity, **terms), rng.uniform(85, 115, 3), variance)
+
+
+def fixings_case(seed: int) -> Case:
+    """An ordinary barrier of one to three years. The kinds in FIXINGS come in turn."""
+    rng = np.random.default_rng([seed, 3])
+    family, kind, each_year, pays, violates_feller = FIXINGS[seed % len(FIXINGS)]
+    model, _, _, variance = ordinary_american(seed, family)
+    feller = math.sqrt(2 * model.kappa * model.theta)
+    sigma = feller * (rng.uniform(1, 2.5) if violates_feller else rng.uniform(0.4, 1))
+    months = rng.integers(12, 37)
+    maturity, count = months / 12, round(each_year * months / 12)
+    quarters = np.arange(rng.uniform(0.02, 0.25), maturity, 0.25)
+    amount = rng.uniform(0.3, 1.2) * pays
+    model = replace(
+        model,
+        dividend=0,
+        vol_of_vol=min(sigma, 1.2),
+        cash_dividends=[(t, amount) for t in quarters],
+    )
+    times = maturity * np.arange(1, count + 1) / count
+    if kind == "call":
+        barrier = Barrier("up-and-out", rng.uniform(115, 150), 0, list(times))
+    else:
+        barrier = Barrier("down-and-in", rng.uniform(60, 85), 0, list(times))
+    return Case(model, Option(kind, 100, maturity, barrier=barrier), np.array([100.0]), variance)
 
 
 def made_up_chain(seed: int, family: str, exercise: str = "european") -> pd.DataFrame:

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 import svcj
+from benchmarks import identities
 from benchmarks.cases import Case, dated_case, ordinary_american, random_case
+from benchmarks.identities import Identity
 from svcj.graded import valuation
 from svcj.graded.contracts import Leg
 from svcj.graded.local import refinement as local
@@ -18,17 +20,23 @@ from svcj.graded.spectral import refinement as spectral
 from svcj.graded.task import Estimate, Task
 from svcj.option import has_formula
 from svcj.quote import from_jet
+from svcj.support.arrays import Floats
 from svcj.support.threads import one_thread
 
-CASES: dict[str, tuple[Callable[[int], Case], int]] = {
-    "european": (random_case, 200),
+# A case is judged by the Fourier price or by a finer solve, and an identity by its exact value.
+CASES: dict[str, tuple[Callable[[int], Case | Identity], int]] = {
+    "european": (random_case, 300),
     "american": (lambda seed: ordinary_american(seed, ("heston", "svcj")[seed % 5 == 0]), 100),
-    "barrier": (partial(random_case, style="barrier"), 50),
-    "dated": (dated_case, 100),
+    "barrier": (partial(random_case, style="barrier"), 100),
+    "dated": (dated_case, 200),
+    "dividend-at-maturity": (identities.dividend_at_maturity, 200),
+    "single-fixing": (identities.single_fixing, 200),
+    "in-out-parity": (identities.in_out_parity, 200),
+    "close-dates": (identities.close_dates, 600),
 }
-FIRST_SEED = 2000  # the solvers' constants were tuned on other cases
+FIRST_SEED = 4800  # the solvers' constants were tuned on other cases
 _NEGLIGIBLE = 1e-9  # of the strike
-_ESTIMATES = {"value": "error", "delta": "delta_error", "gamma": "gamma_error"}
+_JUDGED, _ESTIMATES = ("value", "delta", "gamma"), ("error", "delta_error", "gamma_error")
 
 
 def finer(case: Case, tol: float) -> svcj.Quote:
@@ -54,20 +62,27 @@ def finer(case: Case, tol: float) -> svcj.Quote:
 
 def trial(style: str, seed: int) -> dict[str, float]:
     """For the value and both Greeks, the worst error over estimate among a case's points."""
-    case = CASES[style][0](seed)
-    exact, strike = has_formula(case.model, case.option), case.option.strike
-    tol = 1e-6 if exact else 1e-5
+    made = CASES[style][0](seed)
+    cases = made.cases if isinstance(made, Identity) else [made]
+    model, option, spot, _ = case = cases[0]
+    tol, noise = 1e-6 if has_formula(model, option) else 1e-5, _NEGLIGIBLE
     with warnings.catch_warnings(action="ignore", category=svcj.AccuracyWarning):
-        quote = svcj.price(*case, method="graded", tol=tol)
-    truth = svcj.price(*case, method="fourier") if exact else finer(case, tol)
-    found = {"warned": quote.error.max() > tol * strike}
-    for power, (name, estimate) in enumerate(_ESTIMATES.items()):
-        error = np.abs(getattr(quote, name) - getattr(truth, name))
-        counted = error * case.spot**power > _NEGLIGIBLE * strike
-        found[name] = np.max(
-            error[counted] / (getattr(quote, estimate)[counted] + 1e-300), initial=0
-        )
-    return found | {"error": np.abs(quote.value - truth.value).max() / strike / tol}
+        quotes = [svcj.price(*one, method="graded", tol=tol) for one in cases]
+    if isinstance(made, Identity):
+        truth, noise = made.exact, max(made.noise, noise)
+    else:
+        truth = _total([svcj.price(*case) if has_formula(model, option) else finer(case, tol)])
+    errors = np.abs(_total(quotes) - truth)
+    counted = errors * spot ** np.arange(3)[:, None] > noise * option.strike
+    ratios = (counted * errors / (_total(quotes, _ESTIMATES) + 1e-300)).max(axis=1)
+    return dict(zip(_JUDGED, ratios, strict=True)) | {
+        "warned": max(quote.error.max() for quote in quotes) > tol * option.strike,
+        "error": errors[0].max() / option.strike / tol / len(cases),
+    }
+
+
+def _total(quotes: list[svcj.Quote], names: tuple[str, ...] = _JUDGED) -> Floats:
+    return np.sum([[getattr(quote, name) for name in names] for quote in quotes], axis=0)
 
 
 def report(*styles: str) -> pd.DataFrame:
@@ -80,7 +95,7 @@ def report(*styles: str) -> pd.DataFrame:
                 {
                     "contract": style,
                     "cases": len(seeds),
-                    **{f"{name} covered": (trials[name] <= 1).sum() for name in _ESTIMATES},
+                    **{f"{name} covered": (trials[name] <= 1).sum() for name in _JUDGED},
                     "median error/estimate": trials["value"].median(),
                     "worst error/estimate": trials["value"].max(),
                     "worst error/tol": trials["error"].max(),

@@ -76,6 +76,7 @@ class Leg:
 
 def legs(model: Model, option: Option) -> list[Leg]:
     """For a knock-in, the vanilla option comes first."""
+    model = as_felt(model, option)
     put, barrier = _put(model.flat(option.maturity), option.maturity), option.barrier
     dates = _dates(model, option)
     # With cash dividends, a call may be worth exercising just before one, and at no other time.
@@ -102,6 +103,14 @@ def legs(model: Model, option: Option) -> list[Leg]:
         vanilla = legs(model, replace(option, barrier=None))
         return [*vanilla, Leg(put, replace(terms, bonus=-rebate), holding=-1)]
     return [Leg(put, replace(terms, rebate=rebate))]
+
+
+def as_felt(model: Model, option: Option) -> Model:
+    """Without a dividend at maturity, if the option is a call that can be exercised before it."""
+    if option.kind == "put" or option.exercise == "european":
+        return model
+    early = [pair for pair in model.cash_dividends if share_left(pair[0], option.maturity) > 0]
+    return replace(model, cash_dividends=early) if len(early) < len(model.cash_dividends) else model
 
 
 def exercise_can_pay(model: Model, option: Option) -> bool:
@@ -135,12 +144,13 @@ def _dates(model: Model, option: Option) -> tuple[Date, ...]:
         date["dividend"] = date.get("dividend", 0) + amount / option.strike
         date["exercise"] = option.exercise == "american"
     if option.exercise == "bermudan" and (dividends or exercise_can_pay(model, option)):
-        for time in (*(option.exercise_times or ()), option.maturity):
+        for time in option.exercise_times or ():
             on(time)["exercise"] = True
     for time in (option.barrier and option.barrier.monitoring_times) or ():
         on(time)["fixing"] = True
-    dates = (Date(left * option.maturity, **events[left]) for left in sorted(events) if left < 1)
-    return tuple(date for date in dates if date != Date(0.0, exercise=True))
+    events[0].pop("exercise", None)  # that is the payoff
+    shares = (left for left in sorted(events) if events[left] and left < 1)
+    return tuple(Date(left * option.maturity, **events[left]) for left in shares)
 
 
 def _put(model: Model, maturity: float) -> Put:

@@ -15,6 +15,7 @@ from svcj.support.arrays import Floats
 _LOG_SCALE, _LOG_POWER = 0.8, 0.4  # of the map in the variance
 _BARRIER_WIDTH, _BARRIER_WEIGHT = 0.05, 0.7  # of the focus at a barrier, with the usual nodes
 _USUAL_NODES = 60
+_TABLE = np.linspace(0, 1, 100)
 
 
 class Size(NamedTuple):
@@ -105,18 +106,20 @@ def even_nodes(
 ) -> Floats:
     """Nodes that are evenly spaced in the mapped coordinate, but for a gentle bend onto `pin`."""
     centre, width, weight = np.array(foci).T[:, :, None]
-    first, last = np.arcsinh((np.array([left, right]) - centre) / width).T
-    table = np.sort((centre + width * np.sinh(np.linspace(first, last, 100, axis=1))).ravel())
-    values = mapped(table, foci)
-    targets = np.linspace(values[0], values[-1], size)
+    first, last = np.arcsinh((left - centre) / width), np.arcsinh((right - centre) / width)
+    table = np.sort((centre + width * np.sinh(first + (last - first) * _TABLE)).ravel())
+    values, number = mapped(table, foci), np.arange(size)
+    targets = values[0] + (values[-1] - values[0]) / (size - 1) * number
     if pin is not None:
         wanted = mapped(np.array([pin]), foci)
         if 0 < (node := np.abs(targets - wanted).argmin()) < size - 1:
-            number = np.arange(size)
             bump = number * (size - 1 - number) / (number + node)
             targets += (wanted - targets[node]) * bump / bump[node]
     x: Floats = np.interp(targets, values, table)
     for _ in range(3):  # Newton
-        x -= (mapped(x, foci) - targets) / (weight / np.hypot(width, x - centre)).sum(axis=0)
-    x[[0, -1]] = left, right
+        z = (x - centre) / width
+        x -= (weight[:, 0] @ np.arcsinh(z) - targets) / (
+            (weight / width)[:, 0] @ (1 + z * z) ** -0.5
+        )
+    x[0], x[-1] = left, right
     return x

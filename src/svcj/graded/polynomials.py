@@ -10,15 +10,15 @@ def taylor(nodes: Floats, at: Floats, index: Integers, degree: int) -> Floats:
 
     The result has the axes (power, i, stencil). Indices off the mesh are left out of the stencil.
     """
-    width = index.shape[1]
+    width, index = index.shape[1], index.T.copy()
     used = (index >= 0) & (index < nodes.size)
-    z = (nodes[np.clip(index, 0, nodes.size - 1)] - at[:, None]).T
+    z = nodes.take(index, mode="clip") - at
     # Basis k is the product over m ≠ k of (t − z_m) / (z_k − z_m) = constant + slope·t.
-    factor = used.T[:, None] & used.T & ~np.eye(width, dtype=bool)[:, :, None]
+    factor = used[:, None] & used & ~np.eye(width, dtype=bool)[:, :, None]
     slope = factor / np.where(factor, z - z[:, None], 1)
     constant = np.where(factor, -z[:, None] * slope, 1)
     coefficients = np.zeros((degree + 1, *z.shape))
-    coefficients[0] = used.T
+    coefficients[0] = used
     for m in range(width):
         raised = slope[m] * coefficients[:-1]
         coefficients *= constant[m]
@@ -35,4 +35,5 @@ def derivatives(nodes: Floats, at: Floats, index: Integers) -> Floats:
 
 def around(cell: Integers, width: int, size: int) -> Integers:
     """The `width` nodes nearest to each cell [i, i + 1], moved inwards at the ends."""
-    return np.clip(cell + 1 - width // 2, 0, size - width)[:, None] + np.arange(width)
+    first = np.minimum(np.maximum(cell + (1 - width // 2), 0), size - width)
+    return first[:, None] + np.arange(width)

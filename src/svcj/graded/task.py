@@ -40,6 +40,7 @@ class Estimate(NamedTuple):
     errors: Floats  # of the three rows of `judged`, weighted
     size: Size
     boundary: Boundary | None = None
+    premium: Floats | None = None  # with dividends: roughly what exercise adds, weighted
 
 
 def judged(jet: Floats) -> Floats:

@@ -24,7 +24,7 @@ def quote(
         amount for _, amount in model.cash_dividends[: len(model.cash_dividends) - len(future)]
     )
     after = np.maximum(spot - paid, _NOTHING * option.strike) if paid else spot
-    found = later(replace(model, cash_dividends=future), after)
+    found = later(replace(model, cash_dividends=future) if paid else model, after)
     times = option.exercise_times or ()
     can_exercise = option.exercise == "american" or any(
         share_left(t, option.maturity) == 1 for t in times

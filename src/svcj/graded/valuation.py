@@ -18,7 +18,7 @@ from svcj.support.dates import share_left
 
 # It gets a leg, its task and its share of the tolerance.
 Solve = Callable[[Leg, Task, float], Estimate]
-_ROUGH = 30  # times the tolerance
+_CLEAR = 2  # times the estimated error: a premium above this keeps a price above the European
 _UNIMPORTANT = 1e-3  # the weight of a point that is solved only for the exercise boundary
 
 
@@ -30,6 +30,7 @@ class Valuation(NamedTuple):
 
 def value(model: Model, option: Option, x: Floats, v: Floats, solve: Solve) -> Valuation:
     """At x = log(S/K). A plain European option never takes the Fourier price; any other may."""
+    model = contracts.as_felt(model, option)
     portfolio = contracts.legs(model, option)
     if has_formula(model, option):
         jet, errors = portfolio[0].unfold(solve(portfolio[0], portfolio[0].task(x, v), 1), x)
@@ -50,20 +51,9 @@ def value(model: Model, option: Option, x: Floats, v: Floats, solve: Solve) -> V
         if part is None or not leg.put.is_vanilla:
             part = _leg(model, option, leg, x, v, european, solve, share)
         jet, errors, boundary = jet + leg.holding * part.jet, errors + part.errors, part.boundary
-    if option.exercise != "european":
-        floor = european or _european_near(jet[VALUE], model, vanilla, x, v, solve)
-        jet[VALUE] = np.maximum(jet[VALUE], floor.jet[VALUE])
+    if european and option.exercise != "european":
+        jet[VALUE] = np.maximum(jet[VALUE], european.jet[VALUE])
     return Valuation(jet, errors, boundary)
-
-
-def _european_near(
-    early: Floats, model: Model, vanilla: Option, x: Floats, v: Floats, solve: Solve
-) -> Valuation:
-    """With dividends the floor needs a solve too. A rough one will do if it is clearly lower."""
-    rough = value(model, vanilla, x, v, lambda leg, task, _: solve(leg, task, _ROUGH))
-    if np.all(rough.jet[VALUE] + 3 * rough.errors[VALUE] < early):
-        return rough
-    return value(model, vanilla, x, v, solve)
 
 
 def _leg(
@@ -102,6 +92,10 @@ def _leg(
     if not terms.bonus:
         solved[VALUE] = np.maximum(solved[VALUE], 0)  # so that no knock-in exceeds its vanilla
     jet[:, ~known], errors[:, ~known] = solved, solved_errors
+    if estimate.premium is not None and np.any(estimate.premium < _CLEAR * errors[VALUE]):
+        # With dividends, the European floor needs a solve of its own.
+        vanilla = Option(option.kind, option.strike, option.maturity)
+        jet[VALUE] = np.maximum(jet[VALUE], value(model, vanilla, x, v, solve).jet[VALUE])
     return Valuation(jet, errors, estimate.boundary)
 
 

@@ -4,67 +4,68 @@ A₀ is the mixed derivative, A₁ acts along x, and A₂ along the variance. Wi
 each implicit stage is an obstacle problem along its lines, and is solved exactly in one sweep.
 """
 
+import math
+
 import numpy as np
 
 from svcj.graded.local.axis import Mesh
-from svcj.graded.local.compiled import kernels
+from svcj.graded.local.compiled import LANES, kernels
 from svcj.graded.problem import Put
 from svcj.support.arrays import Floats
 
-IDLE = 2  # columns at each end of the variance
 _THETA = 1 / 3
 _NO_FLOOR = -1e300
 
 
+def fields(mesh: Mesh, count: int) -> Floats:
+    """So many fields of zeros, with the idle rows and columns that the kernels need."""
+    return _zeros(count, *(LANES * math.ceil(axis.nodes.size / LANES) for axis in mesh))
+
+
 class Stepper:
     def __init__(self, put: Put, mesh: Mesh, kink: float) -> None:
-        self._kernels = kernels()
-        v, nx = mesh.v.nodes, mesh.x.nodes.size
-        half = np.broadcast_to(np.pad(v, IDLE) / 2, (nx, v.size + 2 * IDLE))
-        self._in_x = mesh.x.operator(half, put.spot_drift - half, kink)
-        self._in_x[:, 2] -= put.rate
-        self._in_x[[0, -1]] = 0  # the values there are given
+        self._step, v = kernels().step, mesh.v.nodes
+        in_x = mesh.x.operator(v / 2, put.spot_drift - v / 2, kink)
+        in_x[:, 2] -= put.rate
+        in_x[0] = in_x[-1] = 0  # the values there are given
 
         # The PIDE holds at v = 0. At any other end, nothing diffuses or flows in from outside.
         speed = put.inflow - put.kappa * v
         speed[0], speed[-1] = max(speed[0], 0), min(speed[-1], 0)
-        self._in_v = mesh.v.operator(put.sigma**2 * v[:, None] / 2, speed[:, None])
+        in_v = mesh.v.operator(put.sigma**2 * v[:, None] / 2, speed[:, None])
         mixed_v = put.rho * put.sigma * v * mesh.v.derivatives[0].T
-        mixed_v[:, [0, -1]] = 0
-        explicit = self._in_v[:, :, 0].T, mesh.x.derivatives[0].T, mixed_v
-        self._stencils = self._in_x, *map(np.ascontiguousarray, explicit)
+        mixed_v[:, 0] = mixed_v[:, -1] = 0
+        stencils = _in_blocks(in_x), _in_blocks(in_v.repeat(LANES, axis=2))
+        explicit = _in_blocks(in_v.T), mesh.x.derivatives[0], _in_blocks(mixed_v[None])
 
-        self._factors_x, self._factors_v = (
-            np.zeros((len(a) + 2, *a.shape[1:])) for a in (self._in_x, self._in_v)
-        )
-        self._first, self._second, self._between, self._rate = np.zeros((4, *half.shape))
-        self._slope, self._least = np.zeros(half.shape[1]), np.full(half.shape, _NO_FLOOR)
+        factors = (_zeros(len(a), a.shape[1] + 2, 5, LANES) for a in stencils)
+        stages = fields(mesh, 4)
+        self._least, self._rows = stages[-1], -1
+        self._arrays = *stencils, *explicit, *factors, _zeros(2 * stages.shape[2], LANES), *stages
 
-    def advance(self, u: Floats, k: float, source: Floats, edges: Floats, floor: Floats) -> None:
-        """Move u on by k. `edges` holds its new values at both ends of x.
+    def advance(
+        self, u: Floats, k: float, source: Floats, edges: tuple[float, float], floor: Floats
+    ) -> None:
+        """Move the field u on by k. `source` is its integral over the step.
 
-        `floor` is a column with the least value for each of the first so many rows.
+        `edges` holds the new values at both ends of x, and `floor` the least on its first rows.
         """
-        first, second, rate, rows = self._first, self._second, self._rate, len(floor)
-        self._kernels.factorise(self._in_x, _THETA * k, self._factors_x)
-        self._kernels.factorise(self._in_v, _THETA * k, self._factors_v)
-        # The stages are rates of change, and none may take u below the floor.
-        np.subtract(floor, u[:rows], out=self._least[:rows])
-        self._least[:rows] /= k
-        for edge, value in zip((0, -1), edges, strict=True):
-            rate[edge] = self._between[edge] = (value - u[edge]) / k
-        self._apply(u, 1.0, 1.0, source, first)
-        self._solve(first, k, rows)
-        self._apply(rate, k / 2, (1 / 2 - _THETA) * k, first, second)
-        self._solve(second, k, rows)
-        rate *= k
-        u += rate
+        if len(floor) != self._rows:
+            self._least[:], self._rows = _NO_FLOOR, len(floor)
+        self._step(u, k, _THETA, source, *edges, floor, self._rows, *self._arrays)
 
-    def _apply(self, u: Floats, mixed: float, rest: float, base: Floats, out: Floats) -> None:
-        self._kernels.apply(u, *self._stencils, mixed, rest, base, out, self._slope)
 
-    def _solve(self, right: Floats, k: float, rows: int) -> None:
-        between, rate = self._between, self._rate
-        self._kernels.solve_in_x(self._factors_x, right, self._least, between)
-        self._kernels.release(between, self._in_x, _THETA * k, right, self._least, rows, rate)
-        self._kernels.solve_in_v(self._factors_v, self._least, rate)
+def _in_blocks(stencils: Floats) -> Floats:
+    """From the axes (node, weight, column) to those of the kernels."""
+    nodes, weights, columns = stencils.shape
+    blocks = _zeros(math.ceil(columns / LANES), nodes, weights, LANES)
+    for block, first in zip(blocks, range(0, columns, LANES), strict=True):
+        block[:, :, : columns - first] = stencils[:, :, first : first + LANES]
+    return blocks
+
+
+def _zeros(*shape: int) -> Floats:
+    """They start on a cache line, so that no load of lanes straddles two."""
+    spare = np.zeros(math.prod(shape) + LANES)
+    first = -spare.__array_interface__["data"][0] // spare.itemsize % LANES
+    return spare[first : first - LANES].reshape(shape)

@@ -12,11 +12,12 @@ from svcj.support.arrays import Floats, Integers
 _FIRST = np.array([[0, 0, -18, 24, -6], [0, -4, -6, 12, -2], [1, -8, 0, 8, -1]]) / 12
 _SECOND = np.array([[0, 0, 0, 0, 0], [0, 12, -24, 12, 0], [-1, 16, -30, 16, -1]]) / 12
 _FOURTH = np.array([[0, 0, 0, 0, 0], [0, 0, 0, 0, 0], [1, -4, 6, -4, 1]]) / 12
-_CENTRAL = np.array([0, -0.5, 0, 0.5, 0])
+_SHORT = np.array([[0, 0, -3, 4, -1], [0, -1, 0, 1, 0], [0, 0, -3, 4, -1]]) / 2
+_OTHERS = np.array([[1, 0, 0, 0], [2, 2, 1, 1], [3, 3, 3, 2]])  # of four nodes, beside each
 _UPWIND_FROM, _ONE_SIDED_FROM = 4, 20  # Péclet numbers
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Axis:
     nodes: Floats
 
@@ -40,29 +41,23 @@ class Axis:
         Where transport outweighs diffusion over a cell, u′ turns into its third-order upwind form.
         Below `kink`, u may bend sharply where nothing smooths it, and u′ looks only to the right.
         """
-        slope, curvature = (weights[:, :, None] for weights in self.derivatives)
-        cells, fourth = self.cells[:, None], self._rows(_FOURTH, 1)[:, :, None]
-
-        def beyond(peclet: float) -> Floats:
-            """From 0 to 1, as the Péclet number of a cell passes the given one."""
-            transport = (speed * cells) ** 2
-            share: Floats = transport / (transport + (peclet * diffusion) ** 2 + 1e-300)
-            return share[:, None]
-
-        upwind, sign = beyond(_UPWIND_FROM), np.sign(speed)[:, None]
-        first = slope - upwind * sign * fourth / cells[:, None]
-        if kink > self.nodes[0]:
-            forward = self._fitted(_FIRST[0])[2:-2, :, None]
-            share = (((sign > 0) & (self.nodes < kink)[:, None, None]) * beyond(_ONE_SIDED_FROM))[
-                2:-2
-            ]
-            first[2:-2] += share * (forward - first[2:-2])
+        cells = self.cells[:, None]
+        transport, spread = (speed * cells) ** 2, diffusion**2 + 1e-300
+        upwind = transport / (transport + _UPWIND_FROM**2 * spread)
+        # The share of u′ that takes a three-point stencil.
+        short = np.zeros(transport.shape)
+        below = slice(2, min(int(self.nodes.searchsorted(kink)), self.nodes.size - 2))
+        if below.stop > 2:
+            one_sided = (speed > 0) * transport / (transport + _ONE_SIDED_FROM**2 * spread)
+            short[below] = one_sided[below]
         # Next to an end, the stencil leans inwards. Against the flow that is unstable.
-        for node, outwards in ((1, -1), (-2, 1)):
-            against = (sign[node] == outwards) * upwind[node]
-            first[node] += against * (self._fitted(_CENTRAL)[node, :, None] - first[node])
-        stencils: Floats = diffusion[:, None] * curvature + speed[:, None] * first
-        return stencils
+        signed = np.sign(speed) * upwind
+        short[1], short[-2] = np.maximum(-signed[1], 0), np.maximum(signed[-2], 0)
+
+        shares = np.empty((len(short), 4, len(short.T)))
+        shares[:, 0], shares[:, 1], shares[:, 2] = diffusion, speed * short, speed * (1 - short)
+        shares[:, 3] = -signed * shares[:, 2]
+        return self._parts @ shares
 
     def number(self, x: Floats) -> Floats:
         """The fractional node number of each point, held to the axis."""
@@ -73,11 +68,12 @@ class Axis:
 
     def interpolation(self, x: Floats) -> tuple[Integers, Floats]:
         """The first of four nodes for each point, and their cubic weights along a new last axis."""
-        x = np.clip(x, self.nodes[0], self.nodes[-1])
-        first = np.clip(np.searchsorted(self.nodes, x) - 2, 0, self.nodes.size - 4)
-        a, b, c, d = (x - self.nodes[first + m] for m in range(4))
-        products = np.stack([b * c * d, a * c * d, a * b * d, a * b * c], axis=-1)
-        return first, products / self._denominators[first]
+        x = np.minimum(np.maximum(x, self.nodes[0]), self.nodes[-1])
+        first = self.nodes[2:-2].searchsorted(x)
+        four = self.nodes[np.add.outer(np.arange(4), first)]
+        others = four[_OTHERS]
+        weights = (x - others).prod(axis=0) / (four - others).prod(axis=0)
+        return first, np.ascontiguousarray(weights.transpose(*range(1, weights.ndim), 0))
 
     def matrix(self, x: Floats) -> Floats:
         """The matrix that interpolates from the nodes to x."""
@@ -91,24 +87,23 @@ class Axis:
         return spacing
 
     @cached_property
-    def _denominators(self) -> Floats:
-        four = np.lib.stride_tricks.sliding_window_view(self.nodes, 4)
-        products: Floats = (four[:, :, None] - four[:, None] + np.eye(4)).prod(axis=2)
-        return products
+    def _parts(self) -> Floats:
+        """Along the last axis, stencils of u″, of u′ on three nodes and on five, and of h³u⁗/12."""
+        parts = np.empty((self.nodes.size, 5, 4))
+        short = self._rows(_SHORT, -1)
+        parts[..., 2], parts[..., 0] = self.derivatives
+        parts[..., 1] = short / (short * self._offsets).sum(axis=1, keepdims=True)
+        parts[..., 3] = self._rows(_FOURTH, 1) / self.cells[:, None]
+        return parts
 
     @cached_property
     def _offsets(self) -> Floats:
         index = np.arange(self.nodes.size)[:, None] + np.arange(-2, 3)
         return self.nodes.take(index, mode="clip") - self.nodes[:, None]
 
-    def _fitted(self, weights: Floats) -> Floats:
-        """A stencil of u′ in the node number, as one in x at each node."""
-        stencils: Floats = weights / (self._offsets @ weights + 1e-300)[:, None]
-        return stencils
-
     def _rows(self, table: Floats, parity: int) -> Floats:
-        rows = np.tile(table[2], (self.nodes.size, 1))
-        rows[:2], rows[-2:] = table[:2], parity * table[1::-1, ::-1]
+        rows = np.empty((self.nodes.size, 5))
+        rows[:2], rows[2:-2], rows[-2:] = table[:2], table[2], parity * table[1::-1, ::-1]
         return rows
 
 

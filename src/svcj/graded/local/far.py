@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svcj.graded.local.terms import Terms
+from svcj.graded.local.terms import Date, Terms
 from svcj.graded.problem import Put, linear_jet
 from svcj.quote import D_TAU
 from svcj.support.arrays import Floats
@@ -23,6 +23,10 @@ class Far:
 
     def __post_init__(self) -> None:
         self.fixed = not self.put.floor < self.edge < self.put.ceiling
+        self.start()
+
+    def start(self) -> None:
+        """At maturity, after all that happens then."""
         if self.fixed:
             self._hold(self.terms.rebate)
         else:
@@ -46,6 +50,16 @@ class Far:
         if not self.fixed:
             self.cash *= math.exp(-self.put.rate * time)
             self.share *= math.exp(-self.put.dividend * time)
+
+    def undo(self, date: Date) -> None:
+        if date.fixing:
+            self.fix()
+        if date.exercise:
+            self.exercise()
+        if date.dividend and not self.fixed:
+            self.pay(date.dividend)
+            if date.exercise:
+                self.exercise()
 
     def exercise(self) -> None:
         if -math.expm1(self.edge) > self.value:

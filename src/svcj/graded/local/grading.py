@@ -24,6 +24,7 @@ _BOUNDARY = 0.25, 1.0  # the distance of the exercise boundary from the strike
 _FAR_BOUNDARY = 0.3  # the share of that weight that is left far from the points
 _DRIFTED_STRIKE = 0.7, 1.0  # the peak; at variance 0, the payoff's kink travels there unsmoothed
 _FIXING = 0.7, 1.0  # the spread of x between two fixings
+_CLOSE = 1.0, 0.3  # the same between the closest two, or a dividend just before maturity
 _BARRIER = 0.03, 0.7  # the peak of the density
 _NO_VARIANCE = 0.3, 0.5  # the typical variance
 _NO_VARIANCE_AT_A_BARRIER = 0.05, 0.7  # the same; at variance 0 the price jumps there
@@ -112,13 +113,25 @@ class Grading:
                 foci.append(_focus(critical, distance, _BOUNDARY, share * near))
         if not self.boundary[1] > -put.spot_drift * put.maturity:  # else exercise removes it
             foci.append(_focus(-put.spot_drift * put.maturity, peak, _DRIFTED_STRIKE, sticky**2))
-        fixings = sum(date.fixing for date in terms.dates)
-        for level in terms.alive:
-            if self.domain.left < level < self.domain.right:
-                between = min(math.sqrt(variance * put.maturity / fixings), peak)
-                foci.append(_focus(level, max(between, peak / 100), _FIXING))
+        foci += self._date_foci(variance, peak)
         for level in {put.floor, put.ceiling} & {self.domain.left, self.domain.right}:
             foci.append(_focus(level, peak, _BARRIER))
+        return foci
+
+    def _date_foci(self, variance: float, peak: float) -> list[Focus]:
+        """Where an event meets what another has left, the nodes must tell the two apart."""
+        terms, maturity, foci = self.terms, self.task.put.maturity, []
+        gaps = np.diff([*(date.tau for date in terms.dates if date.fixing), maturity])
+        for level in terms.alive:
+            if self.domain.left < level < self.domain.right:
+                between = max(min(math.sqrt(variance * maturity / gaps.size), peak), peak / 100)
+                foci.append(_focus(level, between, _FIXING))
+                if (closest := math.sqrt(variance * gaps.min())) < between / 4:
+                    foci.append(_focus(level, max(closest, between / 3000), _CLOSE))
+        if first := next((date for date in terms.dates if date.exercise and date.dividend), None):
+            apart = max(math.sqrt(variance * first.tau), first.dividend, peak / 100)
+            if apart < peak / 4:  # from the payoff's kink
+                foci.append(_focus(0, apart, _CLOSE))
         return foci
 
     @cached_property

@@ -1,22 +1,26 @@
-"""The compiled loops. Only `adi` and `jumps` call them.
+"""The compiled loops.
 
-An array has a row for each x. Its columns are the variances, and two idle ones at each end.
-A stencil array has the five weights along its first axis.
+A field has a row for each x and a column for each variance, and idle ones up to a multiple of
+LANES. Stencils and factors have the axes (block of LANES columns, node, weight, lane).
 """
 
+import math
 from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
 
+from svcj.graded.local.compiled import LANES
+from svcj.graded.local.lanes import every, load, store, transpose, where_below
 from svcj.support.arrays import Floats, Integers
 
 _Function = TypeVar("_Function", bound=Callable[..., None])
-_BLOCK = 16  # rows whose recurrences in the variance advance together
+_NODE = 5 * LANES  # floats in the stencils of one node
+_W0, _W1, _W2, _W3, _W4 = range(0, _NODE, LANES)  # where those of nodes i − 2 … i + 2 start
 
 
 def _compiled(function: _Function) -> _Function:
-    options = {"fastmath": True, "error_model": "numpy", "nogil": True}
+    options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder can hold the cache
@@ -34,108 +38,185 @@ def apply(
     rest: float,
     base: Floats,
     out: Floats,
-    slope: Floats,
 ) -> None:
-    """out = base + (mixed·A₀ + rest·(A₁ + A₂)) u on the inner rows. `slope` is scratch."""
-    nx, width = u.shape
-    for i in range(1, nx - 1):
-        far_left, far_right = max(i - 2, 0), min(i + 2, nx - 1)
-        a, b, c, d, e = u[far_left], u[i - 1], u[i], u[i + 1], u[far_right]
-        m0, m1, m2, m3, m4 = (
-            mixed_x[0, i],
-            mixed_x[1, i],
-            mixed_x[2, i],
-            mixed_x[3, i],
-            mixed_x[4, i],
-        )
-        for j in range(width):
-            slope[j] = m0 * a[j] + m1 * b[j] + m2 * c[j] + m3 * d[j] + m4 * e[j]
-        w, row, start = in_x[i], out[i], base[i]
-        for j in range(width):
-            along = (
-                w[0, j] * a[j] + w[1, j] * b[j] + w[2, j] * c[j] + w[3, j] * d[j] + w[4, j] * e[j]
-            )
-            row[j] = start[j] + rest * along
-        for j in range(width - 4):
-            up, cross = 0.0, 0.0
-            for m in range(5):
-                up += in_v[m, j] * c[j + m]
-                cross += mixed_v[m, j] * slope[j + m]
-            row[j + 2] += rest * up + mixed * cross
+    """out = base + (mixed·A₀ + rest·(A₁ + A₂)) u on the inner rows, and base on the two others.
+
+    a … e are u on rows i − 2 … i + 2, and sa … se its slope in the variance there.
+    """
+    nx, width = in_x.shape[1], u.shape[1]
+    for j in range(0, width, LANES):
+        a = b = c = d = sa = sb = sc = sd = up_c = up_d = every(0.0)
+        w = j * 5
+        for i in range(-2, nx - 1):
+            at = min(i + 2, nx - 1) * width + j
+            e, se, up_e = load(u, at), every(0.0), every(0.0)
+            if -2 < i < nx - 3:  # at both ends of x, u does not depend on the variance
+                for m in range(5):
+                    near = load(u, at + m - 2)
+                    se = se + load(mixed_v, w + m * LANES) * near
+                    up_e = up_e + load(in_v, w + m * LANES) * near
+            if i > 0:
+                at, n = i * width + j, (j * nx + i * LANES) * 5
+                along = up_c + load(in_x, n + _W0) * a + load(in_x, n + _W1) * b
+                along = along + load(in_x, n + _W2) * c + load(in_x, n + _W3) * d
+                along = along + load(in_x, n + _W4) * e
+                cross = mixed_x[i, 0] * sa + mixed_x[i, 1] * sb + mixed_x[i, 2] * sc
+                cross = cross + mixed_x[i, 3] * sd + mixed_x[i, 4] * se
+                store(out, at, load(base, at) + rest * along + mixed * cross)
+            a, b, c, d, sa, sb, sc, sd, up_c, up_d = b, c, d, e, sb, sc, sd, se, up_d, up_e
+        store(out, j, load(base, j))
+        store(out, (nx - 1) * width + j, load(base, (nx - 1) * width + j))
 
 
 @_compiled
 def factorise(stencils: Floats, step: float, factors: Floats) -> None:
-    """UL of I − step·A along the first axis, for each column. Two idle rows follow the factors."""
-    for back in range(len(stencils)):
-        i = len(stencils) - 1 - back
-        w, own, near, far = stencils[i], factors[i], factors[i + 1], factors[i + 2]
-        for j in range(w.shape[1]):
-            second = -step * w[4, j]
-            first = -step * w[3, j] - second * far[1, j]
-            pivot = 1 / (1 - step * w[2, j] - second * far[0, j] - first * near[1, j])
-            own[0, j] = -step * w[0, j] * pivot
-            own[1, j] = (-step * w[1, j] - first * near[0, j]) * pivot
-            own[2, j], own[3, j], own[4, j] = pivot, first, second
+    """UL of I − step·A along the nodes. Two idle nodes follow the factors of each block.
+
+    The factors are L's two weights, the inverse pivot, and U's two weights over the pivot.
+    """
+    blocks, nodes = stencils.shape[0], stencils.shape[1]
+    for i in range(nodes - 1, -1, -1):
+        for block in range(blocks):
+            n, own = (block * nodes + i) * _NODE, (block * (nodes + 2) + i) * _NODE
+            near, far = own + _NODE, own + 2 * _NODE
+            near_0, near_1 = load(factors, near + _W0), load(factors, near + _W1)
+            second = -step * load(stencils, n + _W4)
+            first = -step * load(stencils, n + _W3) - second * load(factors, far + _W1)
+            middle = 1.0 - step * load(stencils, n + _W2) - second * load(factors, far + _W0)
+            pivot = 1.0 / (middle - first * near_1)
+            store(factors, own + _W0, -step * load(stencils, n + _W0) * pivot)
+            store(factors, own + _W1, (-step * load(stencils, n + _W1) - first * near_0) * pivot)
+            store(factors, own + _W2, pivot)
+            store(factors, own + _W3, first * pivot)
+            store(factors, own + _W4, second * pivot)
 
 
 @_compiled
-def solve_in_x(factors: Floats, right: Floats, least: Floats, out: Floats) -> None:
-    """Brennan and Schwartz's solve: the substitution starts where `out` is held up to `least`."""
-    nx, width = out.shape
-    for i in range(nx - 2, 0, -1):
-        f, far, near, row, given = factors[i], out[min(i + 2, nx - 1)], out[i + 1], out[i], right[i]
-        for j in range(width):
-            row[j] = (given[j] - f[3, j] * near[j] - f[4, j] * far[j]) * f[2, j]
-    for i in range(1, nx - 1):
-        f, far, near, row, floor = factors[i], out[max(i - 2, 0)], out[i - 1], out[i], least[i]
-        for j in range(width):
-            row[j] = max(row[j] - f[1, j] * near[j] - f[0, j] * far[j], floor[j])
+def solve_in_x(factors: Floats, right: Floats, least: Floats, rows: int, out: Floats) -> None:
+    """Brennan and Schwartz's solve: the substitution starts where `out` is held up to `least`.
+
+    That holds on so many rows. At both ends, `out` is `right`.
+    """
+    nx, width = factors.shape[1] - 2, out.shape[1]
+    for j in range(0, width, LANES):
+        block, near, far = j * (nx + 2) * 5, every(0.0), every(0.0)
+        for i in range(nx - 1, -1, -1):
+            at, n = i * width + j, block + i * _NODE
+            given = load(right, at) * load(factors, n + _W2) - load(factors, n + _W4) * far
+            near, far = given - load(factors, n + _W3) * near, near
+            store(out, at, near)
+        for i in range(nx):
+            at, n = i * width + j, block + i * _NODE
+            given = load(out, at) - load(factors, n + _W0) * far
+            near, far = given - load(factors, n + _W1) * near, near
+            if 0 < i < rows:
+                near = where_below(near, load(least, at), load(least, at), near)
+            store(out, at, near)
 
 
 @_compiled
 def release(
     u: Floats, in_x: Floats, step: float, right: Floats, least: Floats, rows: int, out: Floats
 ) -> None:
-    """u without the source that holds it up to `least`. That acts on so many rows at most."""
-    nx, width = u.shape
-    for i in range(1, nx - 1):
-        a, b, c, d, e = u[max(i - 2, 0)], u[i - 1], u[i], u[i + 1], u[min(i + 2, nx - 1)]
-        w, row, given, floor = in_x[i], out[i], right[i], least[i]
-        if i < rows:
-            for j in range(width):
-                along = (
-                    w[0, j] * a[j]
-                    + w[1, j] * b[j]
-                    + w[2, j] * c[j]
-                    + w[3, j] * d[j]
-                    + w[4, j] * e[j]
-                )
-                row[j] = min(given[j] + step * along, c[j]) if c[j] <= floor[j] else c[j]
-        else:
-            for j in range(width):
-                row[j] = c[j]
+    """u without the source that holds it up to `least` on so many rows. `out` may be u."""
+    nx, width = in_x.shape[1], u.shape[1]
+    for j in range(0, width, LANES):
+        a = b = load(u, j)
+        for i in range(1, rows):
+            at, n = i * width + j, (j * nx + i * LANES) * 5
+            c, d, e = load(u, at), load(u, at + width), load(u, min(i + 2, nx - 1) * width + j)
+            along = load(in_x, n + _W0) * a + load(in_x, n + _W1) * b + load(in_x, n + _W2) * c
+            along = along + load(in_x, n + _W3) * d + load(in_x, n + _W4) * e
+            free = load(right, at) + step * along
+            store(out, at, where_below(c, load(least, at), where_below(free, c, free, c), c))
+            a, b = b, c
 
 
 @_compiled
-def solve_in_v(factors: Floats, least: Floats, u: Floats) -> None:
-    """As `solve_in_x`, but in place."""
-    nx, width = u.shape
-    for first in range(1, nx - 1, _BLOCK):
-        last = min(first + _BLOCK, nx - 1)
-        rows, floors = u[first:last], least[first:last]
-        for back in range(width - 4):
-            j = max(width - 5 - back, 0)
-            pivot, near, far = factors[j, 2, 0], factors[j, 3, 0], factors[j, 4, 0]
-            for i in range(len(rows)):
-                rows[i, j + 2] = (
-                    rows[i, j + 2] - near * rows[i, j + 3] - far * rows[i, j + 4]
-                ) * pivot
-        for j in range(width - 4):
-            far, near = factors[j, 0, 0], factors[j, 1, 0]
-            for i in range(len(rows)):
-                free = rows[i, j + 2] - near * rows[i, j + 1] - far * rows[i, j]
-                rows[i, j + 2] = max(free, floors[i, j + 2])
+def solve_in_v(factors: Floats, least: Floats, rows: int, u: Floats, lines: Floats) -> None:
+    """As `solve_in_x`, but in place. LANES rows at a time are turned into `lines`, a scratch."""
+    nv, width = factors.shape[1] - 2, u.shape[1]
+    floors = width * LANES
+    for i in range(0, len(u), LANES):
+        for j in range(0, width, LANES):
+            transpose(u, i * width + j, lines, j * LANES)
+            if i < rows:
+                transpose(least, i * width + j, lines, floors + j * LANES)
+        near = far = every(0.0)
+        for j in range(nv - 1, -1, -1):
+            at, n = j * LANES, j * _NODE
+            given = load(lines, at) * load(factors, n + _W2) - load(factors, n + _W4) * far
+            near, far = given - load(factors, n + _W3) * near, near
+            store(lines, at, near)
+        for j in range(nv):
+            at, n = j * LANES, j * _NODE
+            given = load(lines, at) - load(factors, n + _W0) * far
+            near, far = given - load(factors, n + _W1) * near, near
+            if i < rows:
+                near = where_below(near, load(lines, floors + at), load(lines, floors + at), near)
+            store(lines, at, near)
+        for j in range(0, width, LANES):
+            transpose(lines, j * LANES, u, i * width + j)
+
+
+@_compiled
+def step(
+    u: Floats,
+    k: float,
+    theta: float,
+    source: Floats,
+    left: float,
+    right: float,
+    floor: Floats,
+    rows: int,
+    in_x: Floats,
+    in_v: Floats,
+    up: Floats,
+    mixed_x: Floats,
+    mixed_v: Floats,
+    factors_x: Floats,
+    factors_v: Floats,
+    lines: Floats,
+    first: Floats,
+    second: Floats,
+    change: Floats,
+    least: Floats,
+) -> None:
+    """The step of `adi.Stepper`. Its stages are changes of u, so none may be below `least`."""
+    width, last = u.shape[1], in_x.shape[1] - 1
+    factorise(in_x, theta * k, factors_x)
+    factorise(in_v, theta * k, factors_v)
+    for at in range(0, rows * width, LANES):
+        store(least, at, load(floor, at) - load(u, at))
+    for j in range(0, width, LANES):
+        store(source, j, every(left - u[0, 0]))
+        store(source, last * width + j, every(right - u[last, 0]))
+    given, mixed, rest, base, stage = u, k, k, source, first
+    for _ in range(2):
+        apply(given, in_x, up, mixed_x, mixed_v, mixed, rest, base, stage)
+        solve_in_x(factors_x, stage, least, min(rows, last), change)
+        release(change, in_x, theta * k, stage, least, min(rows, last), change)
+        solve_in_v(factors_v, least, rows, change, lines)
+        given, mixed, rest, base, stage = change, k / 2, (1 / 2 - theta) * k, first, second
+    for at in range(0, u.size, LANES):
+        store(u, at, load(u, at) + load(change, at))
+
+
+@_compiled
+def boundary(x: Floats, premium: Floats, held: float, nodes: Integers, critical: Floats) -> None:
+    """For each column, the first and the last node that is exercised, and the critical x.
+
+    Above that, √premium is nearly linear. The next node is skipped, as its stencil crosses it.
+    """
+    for j in range(premium.shape[1]):
+        first = last = 0
+        for i in range(len(x) - 6, 0, -1):
+            if x[i] < 0 and premium[i, j] <= held:
+                first, last = i - (i == 1 and premium[0, j] <= held), max(last, i)
+        low, high = math.sqrt(abs(premium[last + 2, j])), math.sqrt(abs(premium[last + 3, j]))
+        root = x[last + 2] - low * (x[last + 3] - x[last + 2]) / max(high - low, 1e-30)
+        nodes[0, j], nodes[1, j] = first, last
+        critical[j] = min(max(root, x[last - 1]), min(x[last + 1], 0.0)) if last else math.nan
 
 
 @_compiled
@@ -147,3 +228,18 @@ def gather(u: Floats, first: Integers, weights: Floats, out: Floats) -> None:
             for m in range(4):
                 total += weights[i, j, m] * u[n + m, j]
             out[i, j] = total
+
+
+@_compiled
+def shares(level: Floats, table: Floats, out: Floats) -> None:
+    """Around each zero of `level` along x, add four polynomials in its place in the cell."""
+    nx = len(level)
+    for i in range(nx - 1):
+        for j in range(level.shape[1]):
+            before, after = level[i, j], level[i + 1, j]
+            if (before > 0) != (after > 0):
+                t, power = before / (before - after), 1.0 if before > 0 else -1.0
+                for degree in range(5):
+                    for m in range(4):
+                        out[min(max(i + m - 1, 0), nx - 1), j] += power * table[degree, m]
+                    power *= t

@@ -1,11 +1,15 @@
 """Today's solution, read from one side of the exercise boundary."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from svcj.graded import polynomials
 from svcj.graded.local.axis import Mesh
+from svcj.graded.local.compiled import kernels
 from svcj.graded.local.far import Far
 from svcj.graded.local.terms import Terms
 from svcj.graded.problem import linear_jet
@@ -15,6 +19,12 @@ _WIDTH = 6  # nodes of the interpolant
 _ONE_SIDED = 4  # and next to the exercise boundary, where it must extrapolate
 _SKIPPED = 1  # held nodes next to the boundary, whose stencils cross it
 _HELD = 1e-13  # a smaller premium over the payoff is rounding
+
+
+class _Stencils(NamedTuple):
+    cell: Integers
+    nodes: Integers
+    weights: Floats  # of the value and of two derivatives
 
 
 @dataclass(frozen=True)
@@ -28,11 +38,16 @@ class Surface:
 
     def jet(self, x: Floats, v: Floats) -> Floats:
         """u, u_x, u_xx, u_v and u_τ at the points (x, v)."""
-        nodes = self.mesh.x.nodes
-        variances, column = np.unique(v, return_inverse=True)
-        u, u_v, u_tau = self._lines(variances)
-        cell = np.clip(np.searchsorted(nodes, x) - 1, 0, nodes.size - 2)
-        index = polynomials.around(cell, _WIDTH, nodes.size)
+        jet: Floats = jets([self], x, v)[0]
+        return jet
+
+    def _read(self, x: Floats, column: Integers, in_x: _Stencils, in_v: _Stencils) -> Floats:
+        nodes, (value, slope, _) = self.mesh.x.nodes, in_v.weights
+        u, u_tau = self.u[:, in_v.nodes], self.u_tau[:, in_v.nodes]
+        u, u_v, u_tau = (
+            np.einsum("xvm,vm->xv", *pair) for pair in ((u, value), (u, slope), (u_tau, value))
+        )
+        cell, index, weights = in_x
         exercised = np.zeros(x.size, bool)
         if self.terms.american:
             premium = u + np.expm1(nodes)[:, None]
@@ -40,17 +55,19 @@ class Surface:
             exercised = (nodes[lowest] <= x) & (x <= critical_x(nodes, premium)[column])
             start = last + 1 + _SKIPPED
             crossing = (last > 0) & (index[:, 0] < start) & (cell >= last - 1)
-            one_sided = start[:, None] + np.arange(_WIDTH)
-            one_sided[:, _ONE_SIDED:] = -1
-            index = np.where(crossing[:, None], one_sided, index)
-        weights = polynomials.derivatives(nodes, np.clip(x, nodes[0], nodes[-1]), index)
+            if crossing.any():
+                one_sided = start[:, None] + np.arange(_WIDTH)
+                one_sided[:, _ONE_SIDED:] = -1
+                index = np.where(crossing[:, None], one_sided, index)
+                weights = polynomials.derivatives(nodes, x.clip(nodes[0], nodes[-1]), index)
         at = np.minimum(index, nodes.size - 1), column[:, None]
         jet: Floats = np.sum(
             [*(weights * u[at]), weights[0] * u_v[at], weights[0] * u_tau[at]], axis=2
         )
 
         for end, outside in zip(self.ends, (x <= nodes[0], x >= nodes[-1]), strict=True):
-            jet[:, outside] = end.jet(x[outside])
+            if outside.any():
+                jet[:, outside] = end.jet(x[outside])
         if self.terms.american:
             exercised |= (x < 0) & (jet[0] < -np.expm1(x) - _HELD) & ~crossing
             jet[:, exercised] = linear_jet(x[exercised], 1, 1)
@@ -61,27 +78,33 @@ class Surface:
         nodes = self.mesh.x.nodes
         return critical_x(nodes, self.u @ self.mesh.v.matrix(v).T + np.expm1(nodes)[:, None])
 
-    def _lines(self, v: Floats) -> tuple[Floats, Floats, Floats]:
-        """u, u_v and u_τ along x, at each variance."""
-        nodes = self.mesh.v.nodes
-        cell = np.clip(np.searchsorted(nodes, v) - 1, 0, nodes.size - 2)
-        index = polynomials.around(cell, _WIDTH, nodes.size)
-        value, slope = polynomials.taylor(nodes, v, index, 1)
-        u, u_tau = self.u[:, index], self.u_tau[:, index]
-        return (u * value).sum(axis=2), (u * slope).sum(axis=2), (u_tau * value).sum(axis=2)
+
+def jets(surfaces: Sequence[Surface], x: Floats, v: Floats) -> Floats:
+    """The jet of each surface at the points (x, v). An axis that they share is searched once."""
+    variances, column = np.unique(v, return_inverse=True)
+    in_x = cache(lambda axis: _stencils(axis.nodes, x.clip(axis.nodes[0], axis.nodes[-1])))
+    in_v = cache(lambda axis: _stencils(axis.nodes, variances))
+    return np.array([s._read(x, column, in_x(s.mesh.x), in_v(s.mesh.v)) for s in surfaces])
+
+
+def _stencils(nodes: Floats, at: Floats) -> _Stencils:
+    cell = nodes[1:-1].searchsorted(at)
+    index = polynomials.around(cell, _WIDTH, nodes.size)
+    return _Stencils(cell, index, polynomials.derivatives(nodes, at, index))
 
 
 def exercised_nodes(x: Floats, premium: Floats) -> tuple[Integers, Integers]:
     """For each column, the first and the last node that is exercised, or 0 for both."""
-    held = (premium[:-5] <= _HELD) & (x[:-5, None] < 0)
-    held[0] &= held[1]
-    return held.argmax(axis=0), held.any(axis=0) * (len(held) - 1 - held[::-1].argmax(axis=0))
+    first, last = _boundary(x, premium)[0]
+    return first, last
 
 
 def critical_x(x: Floats, premium: Floats) -> Floats:
-    """For each column, the top of the exercise region. Above it √premium is nearly linear."""
-    last = exercised_nodes(x, premium)[1]
-    near = last + 1 + _SKIPPED
-    low, high = np.sqrt(np.abs(np.take_along_axis(premium, np.array([near, near + 1]), axis=0)))
-    root = x[near] - low * (x[near + 1] - x[near]) / np.maximum(high - low, 1e-30)
-    return np.where(last > 0, np.clip(root, x[last - 1], np.minimum(x[last + 1], 0)), np.nan)
+    """For each column, the top of the exercise region."""
+    return _boundary(x, premium)[1]
+
+
+def _boundary(x: Floats, premium: Floats) -> tuple[Integers, Floats]:
+    found = np.empty((2, premium.shape[1]), np.intp), np.empty(premium.shape[1])
+    kernels().boundary(x, np.ascontiguousarray(premium), _HELD, *found)
+    return found

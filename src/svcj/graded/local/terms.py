@@ -1,7 +1,7 @@
 """What a contract pays, in units of the strike, and how that looks to the solver."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,11 @@ class Terms:
     def cash(self, x: Floats) -> Floats:
         """u for one unit of cash."""
         return np.exp(x) if self.mirrored else np.ones_like(x)
+
+    def held(self) -> "Terms":
+        """With no early exercise."""
+        dates = tuple(date._replace(exercise=False) for date in self.dates)
+        return replace(self, american=False, dates=dates)
 
     @property
     def has_exercise(self) -> bool:
