@@ -1,6 +1,6 @@
 import argparse
 
-from benchmarks import american, builds, calibration, dated, estimates, scaling, speed
+from benchmarks import american, builds, calibration, dated, estimates, fixings, scaling, speed
 from svcj.support.machine import machine
 from svcj.support.threads import one_thread
 
@@ -9,6 +9,7 @@ PARTS = {
     "ordinary": american.ordinary,
     "hard": american.hard,
     "dated": dated.report,
+    "fixings": fixings.report,
     "estimates": estimates.report,
     "calibration": calibration.report,
     "recovery": calibration.recovery,

@@ -1,18 +1,15 @@
 """American prices beside QuantLib."""
 
-import warnings
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 import svcj
 from benchmarks.cases import PUT, SVCJ, ordinary_american
 from benchmarks.estimates import FIRST_SEED
-from benchmarks.rivalry import Row, at_equal_error, times, unit
+from benchmarks.rivalry import at_equal_error, in_units, summary, times, unit
 from svcj.peer.task import Task
-from svcj.support.timing import timed
 
 _MODELS = 100
 # Heston puts near their exercise boundary: r, q, κ, θ, σ, ρ, then maturity, spot and variance.
@@ -25,30 +22,12 @@ _HARD = (
 )
 
 
-def _family(name: str) -> Row:
-    """Each call is timed once, between two solves of the unit."""
-    solve, units, seconds = unit(name), [], []
-    svcj.price(*ordinary_american(0, name))  # loads the compiled loops
-    cases = [ordinary_american(FIRST_SEED + n, name) for n in range(_MODELS)]
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        units.append(timed(solve)[1])
-        for case in cases:
-            seconds.append(timed(partial(svcj.price, *case))[1])
-            units.append(timed(solve)[1])
-    ratios = 2 * np.array(seconds) / np.add(units[1:], units[:-1])
-    violating = sum(2 * c.model.kappa * c.model.theta < c.model.vol_of_vol**2 for c in cases)
-    return {
-        "family": name,
-        "violate Feller": violating,
-        "median units": np.median(ratios),
-        "worst units": ratios.max(),
-        "median (s)": np.median(seconds),
-        "warnings": len(caught),
-    }
-
-
 def ordinary() -> pd.DataFrame:
-    return pd.DataFrame([_family("heston"), _family("svcj")])
+    seeds = range(FIRST_SEED, FIRST_SEED + _MODELS)
+    return pd.DataFrame(
+        summary(name, in_units(name, [ordinary_american(seed, name) for seed in seeds]))
+        for name in ("heston", "svcj")
+    )
 
 
 def hard() -> pd.DataFrame:

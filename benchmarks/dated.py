@@ -1,14 +1,12 @@
 """Contracts with dates, beside QuantLib."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import svcj
-from benchmarks.cases import SVCJ
-from benchmarks.rivalry import at_equal_error, times, unit
+from benchmarks.rivalry import at_equal_error
 from svcj import Barrier, Option
 from svcj.peer.task import Task
 
@@ -31,8 +29,4 @@ def report() -> pd.DataFrame:
         at_equal_error("Monthly Bermudan put", Task(_HESTON, bermudan, *_POINTS)),
         at_equal_error("Double knock-out call", Task(_HESTON, double, *_POINTS)),
     ]
-    for count in (25, 50, 125, 250):
-        option = Option("call", 100, 1, barrier=Barrier("up-and-out", 130, 0, _evenly(count)))
-        ours = partial(svcj.price, SVCJ, option, 100, 0.04)
-        rows.append({"task": f"SVCJ, {count} fixings; Bates", **times(ours, unit("svcj"))})
     return pd.DataFrame(rows)

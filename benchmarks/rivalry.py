@@ -1,17 +1,19 @@
 """Our whole `price` call, with its estimate, beside a single QuantLib solve."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 import svcj
-from benchmarks.cases import BATES, HESTON, PUT
+from benchmarks.cases import BATES, HESTON, PUT, Case
 from svcj.graded.mesh import Size
 from svcj.peer import engines, tuning
 from svcj.peer.task import Task
-from svcj.support.timing import race
+from svcj.support.timing import race, timed
 
 ROUNDS = 3
 _TOLERANCES = 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6
@@ -38,6 +40,33 @@ def times(ours: Callable[[], object], theirs: Callable[[], object]) -> Row:
     ours()
     own, peers = (entrant.seconds for entrant in race([ours, theirs], ROUNDS))
     return {"ours (s)": own, "theirs (s)": peers, "theirs / ours": peers / own}
+
+
+def in_units(family: str, cases: list[Case]) -> pd.DataFrame:
+    """Each default call is timed once, between two solves of the unit."""
+    solve, rows = unit(family), []
+    svcj.price(*cases[0], tol=1e-2)  # loads the compiled loops
+    before = timed(solve)[1]
+    for case in cases:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            seconds = timed(partial(svcj.price, *case))[1]
+        after, model = timed(solve)[1], case.model
+        violates = 2 * model.kappa * model.theta < model.vol_of_vol**2
+        rows.append((seconds, 2 * seconds / (before + after), violates, len(caught)))
+        before = after
+    return pd.DataFrame(rows, columns=["seconds", "units", "violates", "warnings"])
+
+
+def summary(name: str, calls: pd.DataFrame) -> Row:
+    return {
+        "task": name,
+        "cases": len(calls),
+        "violate Feller": calls["violates"].sum(),
+        "median units": calls["units"].median(),
+        "worst units": calls["units"].max(),
+        "median (s)": calls["seconds"].median(),
+        "warnings": calls["warnings"].sum(),
+    }
 
 
 def at_equal_error(name: str, task: Task, wanted: float = 1e-5) -> Row:

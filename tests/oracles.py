@@ -109,13 +109,15 @@ def simulate(model, maturity, spot, variance, paths, steps, seed):
 
 def simulated_knock_out(model, option, spot, variance, paths=200_000, steps=200):
     """Mean and standard error. A Brownian bridge gives the chance of a touch between steps."""
-    level, side = np.log(option.barrier.level), -1 if option.barrier.is_up else 1
+    low, high = option.barrier.range
+    sides = [(np.log(at), side) for at, side in ((low, 1), (high, -1)) if 0 < at < np.inf]
     alive = np.ones(paths)
     for x, moved, jumped, used, _ in simulate(
         model, option.maturity, spot, variance, paths, steps, seed=1
     ):
-        before, after = (np.maximum(side * (end - level), 0) for end in (x, moved))
-        alive *= -np.expm1(-2 * before * after / used) * (side * (jumped - level) > 0)
+        for level, side in sides:
+            before, after = (np.maximum(side * (end - level), 0) for end in (x, moved))
+            alive *= -np.expm1(-2 * before * after / used) * (side * (jumped - level) > 0)
     paid = alive * np.maximum(option.sign * (np.exp(jumped) - option.strike), 0)
     paid *= np.exp(-model.rate * option.maturity)
     return paid.mean(), paid.std() / np.sqrt(paths)

@@ -72,6 +72,17 @@ def test_against_a_simulation_with_frequent_jumps(option, jump_correlation):
     assert svcj.price(model, option, 100, 0.04).value == pytest.approx(mean, abs=4 * noise)
 
 
+def test_the_two_parts_of_a_jump_may_cancel_between_two_barriers():
+    jumps = {"jump_intensity": 2, "jump_mean": 0.2, "jump_std": 0.05, "variance_jump_mean": 0.02}
+    model = replace(SVCJ, jump_correlation=-10, **jumps)
+    option = contract("put", "double-knock-out", (70, 115), strike=115)
+    mean, noise = simulated_knock_out(model, option, 100, 0.02, paths=50_000, steps=100)
+    assert noise < 0.01 * mean
+    assert svcj.price(model, option, 100, 0.02, tol=1e-4).value == pytest.approx(
+        mean, abs=4 * noise
+    )
+
+
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     ("side", "level", "spot"), [("up", 110, [110, 150]), ("down", 90, [60, 90])]

@@ -36,7 +36,13 @@ class Leg:
 
     @property
     def is_smooth(self) -> bool:
-        return self.terms == Terms(mirrored=self.terms.mirrored)
+        """The spectral solver splits a jump in two, and cannot follow it over a barrier and back.
+
+        With one barrier, it orders the two parts so that none returns. With two it cannot.
+        """
+        put = self.put
+        returns = put.upsilon * put.jump_correlation and math.isfinite(put.ceiling - put.floor)
+        return not returns and self.terms == Terms(mirrored=self.terms.mirrored)
 
     def coordinate(self, x: Floats) -> Floats:
         """The solver's x for log(S/K)."""

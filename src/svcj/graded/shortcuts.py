@@ -30,6 +30,8 @@ def acts_as_european(leg: Leg, x: Floats, v: Floats) -> Booleans:
     if terms.has_exercise:
         low = put.highest_exercise
     z = leg.coordinate(x)
+    if np.all(np.minimum(z - low, high - z) < 2 * np.sqrt(v * put.memory(put.maturity))):
+        return np.zeros(x.shape, bool)  # plainly within reach, and the bounds take time
     return (Tail(put, -1)(z - low, v) > _DEPTH) & (Tail(put, 1)(high - z, v) > _DEPTH)
 
 

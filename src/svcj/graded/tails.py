@@ -22,12 +22,13 @@ class Tail:
         diffusion, jumps, loading, exists = _exponents(put, sign * _POWERS + 0j)
         constant = (diffusion + jumps).real.max(axis=0)
         terms = np.array([_POWERS, constant, loading.real])[:, exists & (constant < 1e12)]
-        self._terms = np.column_stack([np.zeros(3), terms])
+        self._terms = np.column_stack([np.zeros(3), terms])[:, :, None]
 
     def __call__(self, distance: Floats | float, variance: Floats | float) -> Floats:
         p, constant, loading = self._terms
-        growth = np.maximum(constant + np.outer(variance, loading), 0)
-        depth: Floats = (np.outer(np.clip(distance - self._sway, 0, 1e3), p) - growth).max(axis=1)
+        growth = np.maximum(constant + loading * variance, 0)
+        reach = np.minimum(np.maximum(distance - self._sway, 0), 1e3)
+        depth: Floats = (p * reach - growth).max(axis=0)
         return depth
 
 
@@ -66,6 +67,7 @@ def _exponents(put: Put, p: Complexes) -> tuple[Complexes, Complexes, Complexes,
         room = 1 - put.upsilon * (loading + put.jump_correlation * p)
         size = np.exp(np.minimum(p * put.jump_mean + (p * put.jump_std) ** 2 / 2, 100))
         rates = put.drift * p + put.inflow * loading, put.intensity * (size / room - 1)
-        diffusion, jumps = np.nan_to_num(np.cumsum(rates, axis=1) * t[0], posinf=1e99, neginf=-1e99)
+        totals = np.cumsum(rates, axis=1) * t[0]
+    diffusion, jumps = np.where(np.isfinite(totals), totals, 1e99 * (totals.real > 0))
     exists = (np.abs(d.imag) * t < 2 * np.pi) & (divisor.real > 0) & (room.real > 0)
     return diffusion, jumps, loading[-1], exists.all(axis=0)

@@ -19,6 +19,7 @@ from svcj.support.dates import share_left
 # It gets a leg, its task and its share of the tolerance.
 Solve = Callable[[Leg, Task, float], Estimate]
 _CLEAR = 2  # times the estimated error: a premium above this keeps a price above the European
+_KNOCK_IN = 0.25, 0.75  # of the tolerance, for the vanilla option and the costlier knock-out
 _UNIMPORTANT = 1e-3  # the weight of a point that is solved only for the exercise boundary
 
 
@@ -44,9 +45,9 @@ def value(model: Model, option: Option, x: Floats, v: Floats, solve: Solve) -> V
     european, vanilla = None, Option(option.kind, option.strike, option.maturity)
     if has_formula(model, vanilla):
         european = Valuation(*lewis.exact_jet(model, vanilla, x, v))
-    share = 1 / (len(portfolio) if european is None else 1)
+    shares = _KNOCK_IN if european is None and portfolio[1:] else (1, 1)
     jet, errors, boundary = np.zeros((5, x.size)), np.zeros((3, x.size)), None
-    for leg in portfolio:
+    for leg, share in zip(portfolio, shares, strict=False):
         part = european
         if part is None or not leg.put.is_vanilla:
             part = _leg(model, option, leg, x, v, european, solve, share)

@@ -13,7 +13,9 @@ from svcj.graded.local.compiled import LANES, kernels
 from svcj.graded.problem import Put
 from svcj.support.arrays import Floats
 
-_THETA = 1 / 3
+# The first damps the stiffest modes fully, and errs less. It is stable if θ > (1 + |ρ|) / 6,
+# but stirs up noise at an exercise boundary.
+_THETA = 1 - math.sqrt(1 / 2), 1 / 3
 _NO_FLOOR = -1e300
 
 
@@ -23,8 +25,9 @@ def fields(mesh: Mesh, count: int) -> Floats:
 
 
 class Stepper:
-    def __init__(self, put: Put, mesh: Mesh, kink: float) -> None:
+    def __init__(self, put: Put, mesh: Mesh, kink: float, american: bool = True) -> None:
         self._step, v = kernels().step, mesh.v.nodes
+        self._theta = min(max(_THETA[american], (1.06 + abs(put.rho)) / 6), _THETA[1])
         in_x = mesh.x.operator(v / 2, put.spot_drift - v / 2, kink)
         in_x[:, 2] -= put.rate
         in_x[0] = in_x[-1] = 0  # the values there are given
@@ -52,7 +55,7 @@ class Stepper:
         """
         if len(floor) != self._rows:
             self._least[:], self._rows = _NO_FLOOR, len(floor)
-        self._step(u, k, _THETA, source, *edges, floor, self._rows, *self._arrays)
+        self._step(u, k, self._theta, source, *edges, floor, self._rows, *self._arrays)
 
 
 def _in_blocks(stencils: Floats) -> Floats:

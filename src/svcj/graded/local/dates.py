@@ -25,16 +25,17 @@ _CUBIC = (
     np.array([[1, -12, -1, 0], [0, 24, 0, 0], [-4, -6, 12, -2], [4, -8, 4, 0], [-1, 3, -3, 1]]) / 24
 )
 _LINEAR = np.array([[0, -1, 0, 0], [0, 2, 0, 0], [0, -1, 1, 0], [0, 0, 0, 0], [0, 0, 0, 0]]) / 2
+_SMOOTH = 1 / 2  # cells: so far must a cut have spread for cubic shares to follow it
 _SOON = 1 / 30  # of the maturity: in less time, a kink spreads over under two cells or so
 
 
-def share_above_zero(level: Floats, smooth: float = 1.0) -> Floats:
+def share_above_zero(level: Floats, smooth: bool = True) -> Floats:
     """For each node, its share of the region where `level` is positive. x is the first axis.
 
-    The cubic shares overshoot. `smooth` is their weight beside the linear ones, which do not.
+    The cubic shares overshoot. Without `smooth` they are the linear ones, which do not.
     """
     share = (level > 0).astype(float)
-    kernels().shares(level, smooth * _CUBIC + (1 - smooth) * _LINEAR, share)
+    kernels().shares(level, _CUBIC if smooth else _LINEAR, share)
     return share
 
 
@@ -101,11 +102,11 @@ class Events:
         shares: list[Floats] = []
         for cut in map(paid.before, self._terms.alive):
             cell = self._mesh.x.spacing(np.array([cut]))
-            smooth = np.minimum(self._mesh.v.nodes * gap / cell**2, 1)
-            shares.append(smooth * self._below(cut) + (1 - smooth) * self._below(cut, 0.0))
+            smooth = np.minimum(self._mesh.v.nodes * gap / (_SMOOTH * cell) ** 2, 1)
+            shares.append(smooth * self._below(cut) + (1 - smooth) * self._below(cut, False))
         return shares[1] - shares[0]
 
-    def _share_below(self, cut: float, smooth: float = 1.0) -> Floats:
+    def _share_below(self, cut: float, smooth: bool = True) -> Floats:
         axis = self._mesh.x
         if not axis.nodes[0] < cut < axis.nodes[-1]:
             return np.full((1, 1), float(cut >= axis.nodes[-1]))

@@ -23,16 +23,18 @@ _POINTS = 1.0, 0.5  # the spread of x, or of the points
 _BOUNDARY = 0.25, 1.0  # the distance of the exercise boundary from the strike
 _FAR_BOUNDARY = 0.3  # the share of that weight that is left far from the points
 _DRIFTED_STRIKE = 0.7, 1.0  # the peak; at variance 0, the payoff's kink travels there unsmoothed
-_FIXING = 0.7, 1.0  # the spread of x between two fixings
+_FIXING = 0.3, 0.8  # the spread of x between two fixings
 _CLOSE = 1.0, 0.3  # the same between the closest two, or a dividend just before maturity
 _BARRIER = 0.03, 0.7  # the peak of the density
 _NO_VARIANCE = 0.3, 0.5  # the typical variance
-_NO_VARIANCE_AT_A_BARRIER = 0.05, 0.7  # the same; at variance 0 the price jumps there
-_OWN_VARIANCE = 0.6, 1.0  # the same
+_NO_VARIANCE_AT_A_BARRIER = 0.06, 0.6  # the same; at variance 0 the price jumps there
+_OWN_VARIANCE = {True: (0.6, 1.0), False: (2.2, 1.0)}  # the same, for an American option and others
 _SHARPEST = 1e-3  # no scale in x is taken to be smaller
 _SMEAR = 0.05  # nor smaller than this share of the way that the drift carries a kink
 _MARGIN = 0.2  # of the domain's width, at least, beyond the points and the strike
-_CAP = 2.0  # over the spectral solver's, whose polynomial extrapolates better
+# Over the spectral solver's, whose polynomial extrapolates better. Few paths survive a barrier at
+# a high variance.
+_CAP, _CAP_AT_A_BARRIER = 2.0, 1.2
 _STEEPEST = 2.2  # ratio of neighbouring cells; at 3, an end's one-sided slope changes its sign
 
 
@@ -57,7 +59,9 @@ class Grading:
         inner = np.append(task.x, 0)
         left = max(min(found.left, inner.min() - margin), task.put.floor)
         right = min(max(found.right, inner.max() + margin), task.put.ceiling)
-        return cls(task, terms, Domain(left, right, found.least, _CAP * found.cap))
+        cap = found.cap * (_CAP_AT_A_BARRIER if _levels(task, terms) else _CAP)
+        low, high = _between_fixings(task, terms, found.cap, leak)
+        return cls(task, terms, Domain(max(left, low), min(right, high), found.least, cap))
 
     def widened(self) -> "Grading":
         return replace(self, domain=self.domain.widened(self.task.put))
@@ -138,13 +142,11 @@ class Grading:
     def _v_foci(self) -> list[Focus]:
         low, high = float(self.task.v.min()), float(self.task.v.max())
         typical = max(scales(self.task.put, low, self.domain).variance, 1e-5 * self.domain.cap)
-        has_barrier = np.isfinite(
-            [*self.terms.alive, self.task.put.floor, self.task.put.ceiling]
-        ).any()
+        has_barrier = _levels(self.task, self.terms)
         nearby = min(typical, max(low, typical / 4))
         return [
             _focus(0, nearby, _NO_VARIANCE_AT_A_BARRIER if has_barrier else _NO_VARIANCE),
-            _focus(low, max(nearby, (high - low) / 2), _OWN_VARIANCE),
+            _focus(low, max(nearby, (high - low) / 2), _OWN_VARIANCE[self.terms.american]),
         ]
 
 
@@ -166,10 +168,29 @@ def _focus(centre: float, scale: float, shape: tuple[float, float], share: float
     return Focus(centre, shape[0] * scale, share * shape[1])
 
 
+def _between_fixings(task: Task, terms: Terms, variance: float, leak: float) -> tuple[float, float]:
+    """Beyond a barrier, the mesh need reach only as far as a path goes between two fixings."""
+    put, taus = task.put, [date.tau for date in terms.dates if date.fixing]
+    if (longest := np.diff([0, *taus, put.maturity]).max()) > put.maturity / 4:
+        return -math.inf, math.inf
+    starts = np.append(task.x, [0, *_levels(task, terms)])
+    brief = replace(put, maturity=longest, periods=())
+    left, right, *_ = domain.choose(
+        brief, starts, np.array([variance]), leak / len(taus), _bends(task, terms)
+    )
+    extra = put.sway + _MARGIN * max(starts.min() - left, right - starts.max())
+    return min(left - extra, terms.alive[0]), max(right + extra, terms.alive[1])
+
+
+def _levels(task: Task, terms: Terms) -> list[float]:
+    """The x of each barrier."""
+    return [x for x in (*terms.alive, task.put.floor, task.put.ceiling) if math.isfinite(x)]
+
+
 def _bends(task: Task, terms: Terms) -> list[float]:
     """The x near which the value is not linear in the spot."""
     put = task.put
-    bends = [0.0, *(x for x in (*terms.alive, put.floor, put.ceiling) if math.isfinite(x))]
+    bends = [0.0, *_levels(task, terms)]
     for now in put.pieces if terms.has_exercise else ():
         if now.rate * now.dividend > 0:  # exercise also changes at S/K = r/q
             bends.append(min(max(math.log(now.rate / now.dividend), -14), 0) - _MARGIN)

@@ -39,25 +39,29 @@ class JumpIntegral:
         starts = np.arange(0, index.size + 1, index.shape[1])
         self._spread = scipy.sparse.csr_array((weights[0].ravel(), index.ravel(), starts))
         self._intensity = put.intensity
-        self._exponential = _exponential_average(mesh.v, put.upsilon).T if put.upsilon else None
+        self._exponential = (
+            _exponential_average(mesh.v, put.upsilon).T.copy() if put.upsilon else None
+        )
         self._shears = [
             wide.interpolation(wide.nodes[:, None] + s) for s in (shear, -shear) if shear.any()
         ]
         self._wide, self._sheared = np.empty((2, wide.nodes.size, v.size))
+        self._outside = np.exp(self._left)[:, None], np.exp(self._right)[:, None]
 
     def __call__(self, u: Floats) -> Floats:
         """λ(Ju − u)."""
         w, (left, right) = self._wide, self._ends
-        w[: self._left.size] = left(self._left)[:, None]
+        w[: self._inside.start] = left.cash - left.share * self._outside[0]
         w[self._inside] = u
-        w[-self._right.size :] = right(self._right)[:, None]
-        if self._exponential is not None and self._shears:
+        w[self._inside.stop :] = right.cash - right.share * self._outside[1]
+        if self._shears:
             gather, (there, back) = kernels().gather, self._shears
             gather(w, *there, self._sheared)
             gather(self._sheared @ self._exponential, *back, w)
-        elif self._exponential is not None:
-            w = w @ self._exponential
-        total: Floats = self._spread @ (self._normal @ w)
+        few = self._normal @ w
+        if self._exponential is not None and not self._shears:
+            few = few @ self._exponential
+        total: Floats = self._spread @ few
         total -= u
         total *= self._intensity
         return total

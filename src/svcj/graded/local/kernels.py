@@ -222,12 +222,12 @@ def boundary(x: Floats, premium: Floats, held: float, nodes: Integers, critical:
 @_compiled
 def gather(u: Floats, first: Integers, weights: Floats, out: Floats) -> None:
     """out[i, j] = Σ weights[i, j, m]·u[first[i, j] + m, j]: interpolation along x."""
-    for i in range(out.shape[0]):
-        for j in range(out.shape[1]):
-            n, total = max(first[i, j], 0), 0.0
-            for m in range(4):
-                total += weights[i, j, m] * u[n + m, j]
-            out[i, j] = total
+    index, columns = numba.uintp, out.shape[1]  # unsigned, so that none is checked for its sign
+    for i in range(len(out)):
+        for j in range(columns):
+            n, w = index(first[i, j]), weights[i, j]
+            low = w[0] * u[n, j] + w[1] * u[n + index(1), j]
+            out[i, j] = low + (w[2] * u[n + index(2), j] + w[3] * u[n + index(3), j])
 
 
 @_compiled

@@ -6,6 +6,7 @@ direction after another, and the three changes are added in size.
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from svcj.quote import VALUE
 from svcj.support.arrays import Floats
 
 # `python -m benchmarks estimates` tests these.
-RATIO = 1.5  # of the fine solve's nodes to the coarse one's, each way; it has twice the steps
+_RATIO = 1.5  # of the fine solve's nodes to the coarse one's, each way; it has twice the steps
 # The share of the change in x, in the variance and in time that is taken for the error: with
 # continuous exercise, and without it, where the error in time is of second order and is taken out.
 _SAFETY = {True: np.array([1.1, 1.1, 0.85]), False: np.array([1.1, 1.1, 0.3])}
@@ -32,48 +33,78 @@ def on_axes(grading: Grading, x: Axis, v: Axis) -> March:
 
 
 class Ladder:
-    """From the coarse size on a narrow domain to the given size on a wide one."""
+    """From the coarse size on a narrow domain to the given size on a wide one.
 
-    @np.errstate(over="ignore", invalid="ignore")  # a blow-up shows in the estimate
+    The last solve, which halves the steps, costs as much as the others. It waits until needed.
+    """
+
     def __init__(self, narrow: Grading, size: Size, leak: float) -> None:
-        task, terms, wide = narrow.task, narrow.terms, narrow.widened()
-        self._task, self.size, self._steps = task, size, math.ceil(size.steps / 2)
-        x, few_x = wide.x_axis(size.x), narrow.x_axis(round(size.x / RATIO))
-        v, few_v = wide.v_axis(size.variance), narrow.v_axis(round(size.variance / RATIO))
-        self._coarsest = on_axes(narrow, few_x, few_v)
-        surfaces = [m.solve(self._steps) for m in (self._coarsest, on_axes(wide, x, few_v))]
-        finest = on_axes(wide, x, v)
-        surfaces += [finest.solve(self._steps), finest.solve(self._steps, split=2, track=True)]
-        self._fine = surfaces[-1]
+        task, wide = narrow.task, narrow.widened()
+        self._task, self._terms, self._leak = task, narrow.terms, leak
+        self.size, self._steps = size, math.ceil(size.steps / 2)
+        x, few_x = wide.x_axis(size.x), narrow.x_axis(round(size.x / _RATIO))
+        v, few_v = wide.v_axis(size.variance), narrow.v_axis(round(size.variance / _RATIO))
+        self._coarsest, self._finest = on_axes(narrow, few_x, few_v), on_axes(wide, x, v)
+        marches = self._coarsest, on_axes(wide, x, few_v), self._finest
+        self._surfaces = [march.solve(self._steps) for march in marches]
+        self._x = task.x + AROUND[:, :1] * x.spacing(task.x)
+        around = task.v + AROUND[:, 1:] * v.spacing(task.v) * (np.ptp(task.v) > 0)
+        self._v = np.maximum(around, v.nodes[0])
 
-        around = task.x + AROUND[:, :1] * x.spacing(task.x)
-        levels = task.v + AROUND[:, 1:] * v.spacing(task.v) * (np.ptp(task.v) > 0)
-        samples = jets(surfaces, around.ravel(), np.maximum(levels, v.nodes[0]).ravel())
-        samples = samples.reshape(len(surfaces), -1, *around.shape)
-        self._jets = samples[:, :, 0]
-        changes = np.abs(np.diff(judged(samples.swapaxes(0, 1)), axis=1)).max(axis=2)
-        safety = np.array([_SAFETY[terms.american], _GREEK_SAFETY, _GREEK_SAFETY])
-        errors = safety[:, :, None] * task.weight * np.where(np.isnan(changes), np.inf, changes)
-        self._errors = with_allowances(errors.sum(axis=1), leak)
-        if terms.american:
-            self._errors[1:] += task.weight * _across_boundary(task, surfaces)
-        self.worst = float(self._errors[VALUE].max())
-        largest = np.minimum(errors[VALUE].max(axis=1), 1) + 1e-300
-        self.by_direction = largest * min(self.worst, 1) / largest.sum()
+    @property
+    def in_space(self) -> Floats:
+        """The value's largest errors from x and from the variance."""
+        errors: Floats = self._compared(self._surfaces)[1][VALUE].max(axis=1)
+        return np.minimum(errors, 1)
 
-    @np.errstate(over="ignore", invalid="ignore")
+    @property
+    def by_direction(self) -> Floats:
+        """Those, and the one from time, scaled to add up to `worst`."""
+        largest: Floats = np.minimum(self._complete[1][VALUE].max(axis=1), 1) + 1e-300
+        return largest * min(self.worst, 1) / float(largest.sum())
+
+    @property
+    def worst(self) -> float:
+        return float(self._errors[VALUE].max())
+
     def estimate(self) -> Estimate:
-        task, fine, (coarsest, _, halved, jet) = self._task, self._fine, self._jets
-        if not fine.terms.american:
-            jet = jet + (jet - halved) / 3
+        task, terms, fine = self._task, self._terms, self._fine
+        coarsest, _, unhalved, jet = self._complete[0]
+        if not terms.american:
+            jet = jet + (jet - unhalved) / 3
         found = Estimate(jet, self._errors, self.size)
-        if fine.terms.has_exercise and fine.terms.dividends:
+        if terms.has_exercise and terms.dividends:
             held = self._coarsest.solve(self._steps, hold=True).jet(task.x, task.v)
             found = found._replace(premium=task.weight * (coarsest[VALUE] - held[VALUE]))
         if fine.boundary:
             taus, critical = map(np.array, zip(*fine.boundary, strict=True))
             found = found._replace(boundary=Boundary(taus, fine.mesh.v.nodes, critical))
         return found
+
+    @cached_property
+    def _fine(self) -> Surface:
+        return self._finest.solve(self._steps, split=2, track=True)
+
+    @cached_property
+    def _complete(self) -> tuple[Floats, Floats]:
+        return self._compared([*self._surfaces, self._fine])
+
+    @cached_property
+    def _errors(self) -> Floats:
+        errors = with_allowances(self._complete[1].sum(axis=1), self._leak)
+        if self._terms.american:
+            surfaces = [*self._surfaces, self._fine]
+            errors[1:] += self._task.weight * _across_boundary(self._task, surfaces)
+        return errors
+
+    def _compared(self, surfaces: Sequence[Surface]) -> tuple[Floats, Floats]:
+        """The jet of each solve, and the errors by row of `judged`, direction and point."""
+        samples = jets(surfaces, self._x.ravel(), self._v.ravel())
+        samples = samples.reshape(len(surfaces), -1, *self._x.shape)
+        changes = np.abs(np.diff(judged(samples.swapaxes(0, 1)), axis=1)).max(axis=2)
+        changes[np.isnan(changes)] = np.inf
+        safety = np.array([_SAFETY[self._terms.american], _GREEK_SAFETY, _GREEK_SAFETY])
+        return samples[:, :, 0], safety[:, : len(surfaces) - 1, None] * self._task.weight * changes
 
 
 def _across_boundary(task: Task, surfaces: Sequence[Surface]) -> Floats:

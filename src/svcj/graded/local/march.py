@@ -63,7 +63,7 @@ class March:
     def __init__(self, put: Put, terms: Terms, mesh: Mesh, centre: float, kink: float) -> None:
         self._put, self._terms, self._mesh = put, terms, mesh
         self._ends = Far(put, terms, mesh.x.nodes[0]), Far(put, terms, mesh.x.nodes[-1])
-        self._stepper = lru_cache(1)(lambda now: Stepper(now, mesh, kink))
+        self._stepper = lru_cache(1)(lambda now: Stepper(now, mesh, kink, terms.american))
         self._events = Events(terms, mesh, self._ends)
         self._integral = JumpIntegral(put, mesh, self._ends, centre) if put.intensity > 0 else None
         variance = centre + put.inflow * put.memory(put.maturity * _EARLY) + 1e-300

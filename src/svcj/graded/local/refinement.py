@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
+from svcj.graded.local.compiled import LANES
 from svcj.graded.local.grading import Grading
 from svcj.graded.local.ladder import Ladder, on_axes
 from svcj.graded.local.surface import Surface
@@ -19,16 +21,20 @@ MOST_FLOPS = 8e10  # of one solve
 _MOST_ROUNDS = 6
 _LEAST_STEPS = 1.7, 4.25  # a constant, and so many for each jump
 _FEWEST_A_DATE, _ENOUGH_A_DATE = 4, 16  # steps
-# The rest only decide the time, which the benchmarks `ordinary` and `fixings` measure.
-_ORDERS = 2.3, 2.5, 1.6
+# The rest only decide the time, which the benchmarks `ordinary` and `fixings` measure. Each pair
+# is for an American option, and for any other. Triples are for x, the variance and time.
+_ORDERS = {True: (2.3, 2.5, 1.6), False: (2.8, 2.6, 2.0)}
 _AIM = 0.65  # of the tolerance, so that a refinement seldom falls just short
 # Of the first solve, at a tolerance of 1e-5.
-_X_DENSITY = 12  # nodes for each unit of span
-_V_DENSITY = {True: 4.8, False: 3.6}  # likewise, with early exercise and without
-_STEPS, _STEPS_A_JUMP, _STEPS_A_DATE = 50, 6, 7
+_X_DENSITY = {True: 12, False: 10}  # nodes for each unit of span
+_V_DENSITY = {True: 4.8, False: 3.6}
+_STEPS, _STEPS_A_JUMP, _STEPS_A_DATE = 50, 6, 4
 _STEPS_A_KINK = 150  # with early exercise, for each unit of σ·(0.3 + |ρ|)
+_SMALLEST = 56, 16, 0  # fewer nodes would save next to nothing
 _NODES_A_STEP = 4  # in x, at most: far longer steps stir up noise at the exercise boundary
-_PILOT = Size(80, 16, 24)
+_MANY_DATES = 100
+_worst = attrgetter("worst")
+_PILOT = Size(72, 16, 18)
 
 
 def least_size(put: Put) -> Size:
@@ -43,6 +49,7 @@ def cost(put: Put, size: Size) -> tuple[float, float]:
     return 500 * size.x * (size.variance + dense), math.prod(size) * (150 + dense / 2)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a blow-up shows in the estimate
 def at_size(task: Task, terms: Terms, size: Size, leak: float) -> Estimate:
     """Dates add steps: a size of n steps has n for each date, while n is small."""
     each = min(max(size.steps, _FEWEST_A_DATE), _ENOUGH_A_DATE)
@@ -50,29 +57,32 @@ def at_size(task: Task, terms: Terms, size: Size, leak: float) -> Estimate:
     return Ladder(grading_for(task, terms, leak), size, leak).estimate()
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def to_tolerance(task: Task, terms: Terms, tol: float) -> Estimate:
     """Refine until the estimate is at most `tol`, or the limits of work are reached."""
     tol = max(tol, ROUNDING)
     grading = grading_for(task, terms, tol / 10)
-    ladder = Ladder(grading, _affordable(task.put, terms, _first_size(grading, tol)), tol / 10)
-    best = ladder
-    for _ in range(_MOST_ROUNDS - 1):
-        if best.worst <= tol:
-            break
-        wanted = ladder.size * growth(ladder.by_direction, _AIM * tol, _ORDERS)
+    size, tried = _affordable(task.put, terms, _first_size(grading, tol)), list[Ladder]()
+    for _ in range(_MOST_ROUNDS):
+        ladder = Ladder(grading, size, tol / 10)
+        # Where the dates set the steps, these are seldom to blame.
+        if len(terms.dates) > _MANY_DATES and (errors := ladder.in_space).sum() > tol:
+            errors = np.append(errors, 0)
+        elif ladder.worst <= tol:
+            return ladder.estimate()
+        else:
+            errors, tried = ladder.by_direction, [min([*tried, ladder], key=_worst)]
+        wanted = size * growth(errors, _AIM * tol, _ORDERS[terms.american])
         size = _affordable(task.put, terms, wanted)
         if math.prod(size) < 1.1 * math.prod(ladder.size) < math.prod(wanted):
             break
-        ladder = Ladder(grading, size, tol / 10)
-        best = min(best, ladder, key=lambda tried: tried.worst)
-    return best.estimate()
+    return min([*tried, ladder], key=_worst).estimate()
 
 
 def solve(across: Grading, up: Grading, size: Size, track: bool = False) -> Surface:
     """One solve, with its axes from the two gradings."""
     march = on_axes(across, across.x_axis(size.x), up.v_axis(size.variance))
-    with np.errstate(over="ignore", invalid="ignore"):  # a blow-up shows in the estimate
-        return march.solve(size.steps, track=track)
+    return march.solve(size.steps, track=track)
 
 
 def grading_for(task: Task, terms: Terms, leak: float) -> Grading:
@@ -89,19 +99,22 @@ def grading_for(task: Task, terms: Terms, leak: float) -> Grading:
 
 def _first_size(grading: Grading, tol: float) -> Floats:
     put, terms = grading.task.put, grading.terms
-    finer = (min(max(1e-5 * grading.task.weight.max() / tol, 0.03), 10)) ** (1 / np.array(_ORDERS))
+    tighter = min(max(1e-5 * grading.task.weight.max() / tol, 0.03), 10)
     span_x, span_v = grading.spans()
     steps = _STEPS + _STEPS_A_JUMP * put.intensity * put.maturity + _STEPS_A_DATE * len(terms.dates)
     if terms.american:
         steps += _STEPS_A_KINK * put.sigma * (0.3 + abs(put.rho)) * min(put.maturity, 1) ** 0.5
-    nodes = _X_DENSITY * span_x, 8 + _V_DENSITY[terms.has_exercise] * span_v * grading.unrest()
-    sizes: Floats = finer * (*nodes, steps)
-    return sizes
+    x = _X_DENSITY[terms.american] * span_x
+    v = 8 + _V_DENSITY[terms.has_exercise] * span_v * grading.unrest()
+    sizes = tighter ** (1 / np.array(_ORDERS[terms.american])) * (x, v, steps)
+    return np.maximum(sizes, _SMALLEST)
 
 
 def _affordable(put: Put, terms: Terms, wanted: Floats) -> Size:
     steps = max(_FEWEST_A_DATE * (len(terms.dates) + 1), terms.american * wanted[0] / _NODES_A_STEP)
-    wanted = np.maximum(wanted, (0, 0, steps))
+    # The kernels take as long for any number of variances up to a multiple of their lanes.
+    wanted = np.maximum(wanted, (0, LANES * math.ceil(wanted[1] / LANES - 0.25), steps))
+    wanted[1] -= wanted[1] % LANES
     return affordable(
         wanted, least_size(put), LARGEST, lambda size: cost(put, size)[1] <= MOST_FLOPS
     )
