@@ -23,6 +23,7 @@ dependencies:
       - docutils==0.22.4
       - dpath==2.2.0
       - editables==0.6
+      - et_xmlfile==2.0.0
       - execnet==2.1.2
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
@@ -53,6 +54,7 @@ dependencies:
       - numba==0.62.1; sys_platform == 'darwin' and platform_machine == 'x86_64'
       - numpy==2.4.6; sys_platform != 'darwin' or platform_machine != 'x86_64'
       - numpy==2.3.5; sys_platform == 'darwin' and platform_machine == 'x86_64'
+      - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
       - pandas-stubs==3.1.2.261202
@@ -69,6 +71,7 @@ dependencies:
       - pyparsing==3.3.4
       - pytest==9.2.0
       - pytest-xdist==3.9.0
+      - python-calamine==0.11.0
       - python-dateutil==4.0.0
       - pytokens==0.4.1
       - PyYAML==6.0.5

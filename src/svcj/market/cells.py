@@ -7,7 +7,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 _BLANK = {"", "-", "--", "---", "–", "—", "na", "n/a", "inf", "nan", "null", "none", "nat", "."}
-_ORNAMENTS = re.compile(r"[\s'’$€£¥%]|^[a-z]{3} | [a-z]{3}$", re.IGNORECASE)
+SIGNS = {
+    **dict.fromkeys(("c", "call", "calls", "ce", "ca", "call option"), 1.0),
+    **dict.fromkeys(("p", "put", "puts", "pe", "pa", "put option"), -1.0),
+}
+_ORNAMENTS = re.compile(r"[\s'’$€£¥₹%]|^[a-z]{3} | [a-z]{3}$", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = re.compile(r"[t\s@,]+(at\s+)?\d{1,2}:\d\d.*$")
@@ -83,11 +87,8 @@ def date(cell: str, day_first: bool | None) -> float:
     """The day's ordinal, or NaN for a blank. A time of day is ignored."""
     if is_blank(cell):
         return math.nan
-    if re.fullmatch(r"\d{5}(\.\d+)?|\d{10}|\d{13}", bare := cell.strip(), re.ASCII):
-        count = float(bare)  # a spreadsheet's days, or Unix seconds or milliseconds
-        if count < 1e5:
-            return _EXCEL_EPOCH + count // 1
-        return _UNIX_EPOCH + count // (86_400_000 if count > 1e11 else 86_400)
+    if (count := _counted(cell)) is not None:
+        return count // 1
     if parts := _parts(cell):
         order = day_first if parts.day_first is None else parts.day_first
         if order is None and parts.first != parts.second:
@@ -100,9 +101,54 @@ def date(cell: str, day_first: bool | None) -> float:
     raise Unreadable(cell, "is not a date: write it as 2025-03-21")
 
 
+def is_date(cell: str) -> bool:
+    return _parts(cell) is not None
+
+
+def time_of_day(cell: str) -> float:
+    """As a share of the day, or 0 if the cell has none."""
+    if (count := _counted(cell)) is not None:
+        return count % 1
+    if not (found := re.search(r"(\d\d?):(\d\d)(?::(\d\d))?\s*([ap]m)?", cell[:80].lower())):
+        return 0.0
+    hour = int(found[1]) % 12 + 12 * (found[4] == "pm") if found[4] else int(found[1])
+    return (hour + int(found[2]) / 60 + int(found[3] or 0) / 3600) / 24
+
+
+def third_friday(cell: str) -> float | None:
+    """Its ordinal, if the cell names a month and no day: April-2030, APR30, 2030-04 or 203004."""
+    bare = cell.strip().lower()
+    if named := re.fullmatch(r"([a-z]{3})[a-z]*\W*(?:20)?(\d\d)", bare, re.ASCII):
+        year, month = int(named[2]), _MONTHS.index(named[1]) + 1 if named[1] in _MONTHS else 0
+    elif found := re.fullmatch(r"20(?P<y>\d\d)[-/]?(?P<m>\d\d)", bare, re.ASCII) or re.fullmatch(
+        r"(?P<m>\d\d?)[-/]20(?P<y>\d\d)", bare, re.ASCII
+    ):
+        year, month = int(found["y"]), int(found["m"])
+    else:
+        return None
+    if not 1 <= month <= 12:
+        return None
+    earliest = dt.date(2000 + year, month, 15)
+    return earliest.toordinal() + (4 - earliest.weekday()) % 7
+
+
+def calendar_day(ordinal: float) -> dt.date:
+    return dt.date.fromordinal(int(ordinal))
+
+
+def _counted(cell: str) -> float | None:
+    """The ordinal of a spreadsheet's days, or of Unix seconds down to nanoseconds."""
+    if not re.fullmatch(r"(\d{5}|\d{10}(\d{3}){0,3})(\.\d+)?", bare := cell.strip(), re.ASCII):
+        return None
+    digits = len(bare.partition(".")[0])
+    if digits == 5:
+        return _EXCEL_EPOCH + float(bare)
+    return _UNIX_EPOCH + float(bare) / 10.0 ** (digits - 10) / 86_400
+
+
 def _parts(cell: str) -> _Parts | None:
     bare = _TIME.sub("", cell[:80].strip().lower())
-    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(t\d+z?)?", bare, re.ASCII):
+    if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(t\d+z?|\.0)?", bare, re.ASCII):
         return _Parts(int(compact[3]), int(compact[2]), int(compact[1]), True)
     digits = re.findall(r"[0-9]+", bare)
     numbers = [int(run) for run in digits if len(run) <= 4]

@@ -1,65 +1,39 @@
 """The columns of a sheet, under one set of names and with one quote to a row."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from svcj.market import cells
+from svcj.market import cells, headings, matrix, symbols
+from svcj.market.headings import QUOTED
+from svcj.market.layout import Layout
 from svcj.market.sheet import Sheet
-from svcj.support.arrays import Floats
+from svcj.support.arrays import Booleans, Floats
 
-# The usual names of each column. An earlier one wins.
-_NAMES = {
-    "strike": "strike strikeprice strikes exerciseprice k",
-    "kind": "kind type optiontype callput putcall cp cpflag pc right callorput side flag",
-    "expiry": "expiry expiration expirationdate expirydate maturitydate exdate expdate expires exp "
-    "maturity",
-    "years": "years t ttm tte tau timetomaturity timetoexpiry timetoexpiration yearstoexpiry "
-    "maturityyears tenor",
-    "days": "days dte daystoexpiry daystoexpiration daystomaturity maturitydays",
-    "date": "date quotedate tradedate valuationdate asof asofdate datadate quotedatetime "
-    "creationtimestamp timestamp",
-    "bid": "bid bidprice bestbid",
-    "ask": "ask askprice offer bestoffer bestask",
-    "price": "price mid midprice optionprice premium mark markprice marketprice value settlement "
-    "settle close last lastprice lastsale",
-    "volatility": "impliedvolatility impliedvol implvolatility implvol iv ivol volatility midiv "
-    "markiv sigma vol",
-    "spot": "spot spotprice underlyingprice underlyinglast underlying stockprice s s0",
-    "forward": "forward forwardprice fwd future futuresprice f",
-    "discount": "discount discountfactor df",
-    "rate": "rate interestrate riskfreerate riskfree zerorate r",
-    "dividend": "dividend dividendyield divyield yield q",
-    "symbol": "instrumentname contractsymbol optionsymbol symbol",
-}
-_DERIBIT = {"forward": "underlyingprice", "spot": "estimateddeliveryprice indexprice"}
-_QUOTED = ("bid", "ask", "price", "volatility")
-_SIGNS = {
-    "c": 1.0,
-    "call": 1.0,
-    "calls": 1.0,
-    "ce": 1.0,
-    "p": -1.0,
-    "put": -1.0,
-    "puts": -1.0,
-    "pe": -1.0,
-}
-_OCC = re.compile(r"(?P<expiry>\d{6})(?P<kind>[cp])(?P<strike>\d{8})$", re.IGNORECASE)
-_COIN = re.compile(
-    r"-(?P<expiry>\d\d?[a-z]{3}\d\d)-(?P<strike>[\dd.]+)-(?P<kind>[cp])$", re.IGNORECASE
+_TITLE_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d|[a-z]{3,9} \d\d?,? \d{4}|\d\d? [a-z]{3,9} \d{4}", re.IGNORECASE
 )
-_TITLE_DATE = re.compile(r"\d{4}-\d\d-\d\d|[a-z]{3,9} \d\d?,? \d{4}", re.IGNORECASE)
 
 
-def is_header(words: list[str]) -> bool:
-    bare = {
-        re.sub(r"^(call|put)s?|(call|put)s?$|%", "", word) or "price" * bool(word) for word in words
-    }
-    has = {name for name, usual in _NAMES.items() if bare & {*usual.split()}}
-    return bool(has & {"strike", "symbol"} and has & {*_QUOTED})
+def is_header(
+    words: list[str],
+    named: Mapping[str, str | None] | None = None,
+    keys: tuple[str, ...] = ("strike", "symbol"),
+) -> bool:
+    """`named` has the user's own headings, and a header needs one of the fields `keys`."""
+    # Calls and Puts alone may be a title above the header.
+    bare = [word for word in words if word not in ("calls", "puts", "call", "put")]
+    has = {field for word in bare for field in headings.sided(word, words)[1]}
+    if len(bare) < len(words):
+        has |= {"price"} if "strike" in has else {"symbol"} if "bid" in has else set()
+    for key, heading in (named or {}).items():
+        if heading is not None and headings.word(str(heading)) in words:
+            has.add(headings.our_field(key)[1])
+    return bool(has & {*keys} and has & {*QUOTED}) or matrix.is_matrix(words)
 
 
 @dataclass(frozen=True)
@@ -69,32 +43,55 @@ class Columns:
     sheet: Sheet
     decimal: str | None
     day_first: bool | None
+    named: Mapping[str, str | None] = field(default_factory=dict)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.sheet, self.named)
 
     @cached_property
     def is_cboe(self) -> bool:
         return {"calls", "puts", "lastsale"} <= {*self.sheet.header}
 
-    @cached_property
+    @property
     def is_deribit(self) -> bool:
-        return "instrumentname" in self.sheet.header and any(
-            map(_COIN.search, self.text("symbol")[:50])
-        )
+        return self.layout.is_coin
 
     def __contains__(self, name: str) -> bool:
         return not all(map(cells.is_blank, self.text(name)))
 
+    def __len__(self) -> int:
+        return len(self.sheet.rows) * len(self.layout.sides)
+
+    def only(self, kept: Booleans) -> "Columns":
+        """The rows that hold any of these quotes. The others still settle how dates are written."""
+        rows = kept.reshape(len(self.layout.sides), -1).any(axis=0)
+        sheet = replace(
+            self.sheet,
+            rows=[*compress(self.sheet.rows, rows)],
+            lines=[*compress(self.sheet.lines, rows)],
+        )
+        return replace(self, sheet=sheet, day_first=self.day_order)
+
     def text(self, name: str) -> list[str]:
         if name not in self._texts:
             self._texts[name] = [
-                cell for side in self._sides for cell in self._side_text(name, side)
+                cell for side in self.layout.sides for cell in self._side_text(name, side)
             ]
         return self._texts[name]
 
+    def headings(self, name: str) -> dict[str, str]:
+        """The heading behind a field, for each side that has one."""
+        if name == "kind" and any(self.layout.sides):
+            return {}
+        found = {side: self.layout.column(name, side) for side in self.layout.sides}
+        if name in symbols.Contract._fields and {*found.values()} == {None} and name in self:
+            return self.headings("symbol")
+        return {side: self.sheet.names[n] for side, n in found.items() if n is not None}
+
     def says_percent(self, name: str) -> bool:
-        index = self._index(name, self._sides[0])
-        return (
-            index is not None and re.search("%|pct$|percent$", self.sheet.header[index]) is not None
-        )
+        words = map(headings.word, self.headings(name).values())
+        return any(re.search("%|pct$|percent$", word) for word in words)
 
     def numbers(self, name: str) -> Floats:
         """The column's own cells settle its decimal mark, or else the other columns do."""
@@ -104,25 +101,41 @@ class Columns:
             mark = "." if "." in marks else "," if marks else None
         return self._parsed(name, lambda cell: cells.number(cell, mark))
 
+    @cached_property
+    def day_order(self) -> bool | None:
+        if self.day_first is not None:
+            return self.day_first
+        orders = cells.day_orders({*self.text("expiry"), *self.text("date")})
+        return orders.pop() if len(orders) == 1 else False if self.is_cboe else None
+
     def dates(self, name: str) -> Floats:
-        order = self.day_first
-        if order is None:
-            orders = cells.day_orders({*self.text("expiry"), *self.text("date")})
-            order = orders.pop() if len(orders) == 1 else False if self.is_cboe else None
-        return self._parsed(name, lambda cell: cells.date(cell, order))
+        return self._parsed(name, lambda cell: cells.date(cell, self.day_order))
 
     def signs(self) -> Floats:
         def sign(cell: str) -> float:
-            if (word := cell.strip().lower()) not in _SIGNS and not cells.is_blank(cell):
+            if (word := cell.strip().lower()) not in cells.SIGNS and not cells.is_blank(cell):
                 raise cells.Unreadable(cell, "is neither call nor put: correct it")
-            return _SIGNS.get(word, np.nan)
+            return cells.SIGNS.get(word, np.nan)
 
         return self._parsed("kind", sign)
 
+    def hints(self, name: str) -> Floats:
+        """The numbers of a column that only serves as a check, and so may be unreadable."""
+        try:
+            return self.numbers(name)
+        except ValueError:
+            return np.full(len(self), np.nan)
+
+    @cached_property
+    def contracts(self) -> list[symbols.Contract]:
+        names = self.text("symbol")
+        found = {name: symbols.parse(name) or symbols.Contract() for name in {*names}}
+        return [found[name] for name in names]
+
     def title_date(self) -> str | None:
         """Only Cboe's titles are known to give the day of the quotes."""
-        found = _TITLE_DATE.search(self.sheet.titles) if self.is_cboe else None
-        return found[0] if found else None
+        found = _TITLE_DATE.findall(self.sheet.titles) if self.is_cboe else []
+        return next((text for text in found if cells.is_date(text)), None)
 
     def _parsed(self, name: str, parse: Callable[[str], float]) -> Floats:
         column = self.text(name)
@@ -141,58 +154,16 @@ class Columns:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        numeric = (*_QUOTED, "strike", "years", "spot", "forward", "discount", "rate")
+        numeric = (*QUOTED, "strike", "years", "spot", "forward", "discount", "rate")
         return cells.decimal_marks({cell for name in numeric for cell in self.text(name)})
-
-    @cached_property
-    def _sides(self) -> tuple[str, ...]:
-        """("call", "put") if each has columns of its own, and else one side with no name."""
-        own = [s for s in ("call", "put") if any(self._index(n, s) is not None for n in _QUOTED)]
-        return tuple(own) or ("",)
 
     def _side_text(self, name: str, side: str) -> list[str]:
         rows = self.sheet.rows
         if name == "kind" and side:
             return [side] * len(rows)
-        if (index := self._index(name, side)) is not None:
-            return [row[index] for row in rows]
-        if name in ("strike", "expiry", "kind") and not side:
-            return [_from_symbol(symbol.strip(), name) for symbol in self.text("symbol")]
+        if (column := self.layout.column(name, side)) is not None:
+            return [row[column] for row in rows]
+        if name in symbols.Contract._fields:
+            start = self.layout.sides.index(side) * len(rows)
+            return [getattr(one, name) for one in self.contracts[start : start + len(rows)]]
         return [""] * len(rows)
-
-    def _index(self, name: str, side: str) -> int | None:
-        header = [re.sub("%|(pct|percent)$", "", word) for word in self.sheet.header]
-        usual = (_DERIBIT if name in _DERIBIT and self.is_deribit else _NAMES)[name].split()
-        if side and name in _QUOTED:
-            if self.is_cboe:  # each side's columns follow its symbol, and its Vol is a volume
-                start = header.index(f"{side}s")
-                found = (
-                    header.index(w, start) for w in usual if w != "vol" and w in header[start:]
-                )
-                return next(found, None)
-            usual = [f for word in usual for f in (side + word, word + side, f"{side}s{word}")]
-            usual += [side, f"{side}s"] * (name == "price")
-        for index in (header.index(word) for word in usual if word in header):
-            # A column named underlying may hold a ticker, and one named type the exercise.
-            sample = next(
-                (row[index] for row in self.sheet.rows if not cells.is_blank(row[index])), "0"
-            )
-            if name == "kind" and sample.strip().lower() not in _SIGNS and header[index] != "kind":
-                continue
-            if name != "spot" or re.search(r"\d", sample):
-                return index
-        return None
-
-
-def _from_symbol(symbol: str, name: str) -> str:
-    if found := _OCC.search(symbol):
-        return {
-            "expiry": f"20{found['expiry']}",
-            "kind": found["kind"],
-            "strike": f"{int(found['strike'])}e-3",
-        }[name]
-    found = _COIN.search(symbol)
-    if found and name == "strike":
-        whole, _, fraction = found[name].lower().replace("d", ".").partition(".")
-        return f"{whole}{fraction}e-{len(fraction)}"  # whatever the file's decimal mark
-    return found[name] if found else ""

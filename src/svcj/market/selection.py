@@ -1,0 +1,132 @@
+"""One chain from a file that may hold several: one underlying, on one day, at one time."""
+
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from svcj.market import cells, symbols
+from svcj.market.draft import Draft
+from svcj.market.sheet import listing
+from svcj.support.arrays import Booleans
+
+_OPTION = ["maturity", "strike", "sign"]
+_APART = 0.005  # of a price, between two quotes of one option
+_SPOTS_APART = 1.15
+_MOST_CHAINS = 50
+_NO_OPTIONS = {"xx", "ff", "f", "fut", "future", "futures", "stock", "stk", "index"}
+
+
+def choose_chain(draft: Draft) -> None:
+    """Narrow the columns to the day and the underlying that were asked for, or list them."""
+    kinds = draft.columns.text("kind")
+    _keep(draft, "not options", np.array([k.strip().lower() not in _NO_OPTIONS for k in kinds]))
+    roots = [*map(symbols.ticker, draft.columns.text("root"))]
+    if (wanted := draft.reading.underlying) is not None:
+        names, wanted = _underlyings(draft, roots), symbols.ticker(str(wanted))
+        if not any(names):
+            raise ValueError(
+                f"{draft.name} names no underlying: leave out underlying, or say which column "
+                "does with columns"
+            )
+        chosen = np.array(names if wanted in names else roots) == wanted
+        if not chosen.any():
+            raise ValueError(
+                f"{draft.name} has no {wanted}: set underlying to one of {listing(_known(names))}"
+            )
+        _keep(draft, "of other underlyings", chosen)
+    if draft.reading.date is not None and "date" in draft.columns:
+        today = draft.day("date", draft.reading.date)
+        if not (chosen := draft.columns.dates("date") == today).any():
+            raise ValueError(
+                f"{draft.name} has no quotes of {cells.calendar_day(today)}: set date to one of "
+                f"{listing(_days(draft))}. If {draft.heading('date')} is not the day of the "
+                "quotes, set date to None in columns"
+            )
+        _keep(draft, "of other days", chosen)
+
+    roots = [*map(symbols.ticker, draft.columns.text("root"))]
+    known = {*roots}
+    _keep(draft, "adjusted", np.array([not symbols.is_adjusted(root, known) for root in roots]))
+    names = _known(_underlyings(draft, [*map(symbols.ticker, draft.columns.text("root"))]))
+    faults = [
+        f"{len(found)} {what} ({listing(found)}): choose one with {argument}"
+        for found, what, argument in (
+            (_days(draft), "days", "date"),
+            (names, "underlyings", "underlying"),
+        )
+        if len(found) > 1
+    ]
+    if faults:
+        raise ValueError(f"{draft.name} has quotes of {'; and of '.join(faults)}")
+    draft.use("underlying")
+
+
+def settle_repeats(draft: Draft) -> None:
+    """Of an option that is quoted through the day, the last quote counts. Any other repeats may
+    be chains that we could not tell apart."""
+    table = draft.table
+    if table.duplicated(_OPTION).any() and "time" in draft.columns:
+        stamps = draft.columns.text("time")
+        times = {stamp: cells.time_of_day(stamp) for stamp in {*stamps}}
+        time = pd.Series([times[stamps[n]] for n in table.index], table.index)
+        latest = time.groupby([table[key] for key in _OPTION], dropna=False).transform("max")
+        if (earlier := time < latest).any():
+            draft.drop("quoted again later", earlier)
+            draft.use("time")
+    table = draft.table
+    value = table["price" if draft.has_prices else "volatility"]
+    ranges = value.groupby([table[key] for key in _OPTION]).agg(["size", "min", "max"])
+    repeated = ranges[ranges["size"] > 1]
+    if len(repeated) and (gap := (repeated["max"] / repeated["min"] - 1).median()) > _APART:
+        fault = f"{len(repeated)} options are quoted more than once, typically {gap:.0%} apart"
+        if fix := _separator(draft):
+            raise ValueError(f"{draft.name}: {fault}. {fix}")
+        draft.warnings.append(f"{fault}: keep the rows of one underlying and one time")
+    low, high = table["spot"].min(), table["spot"].max()
+    if high > _SPOTS_APART * low:
+        draft.warnings.append(
+            f"the spot runs from {low:g} to {high:g}, as if there were several underlyings or "
+            "days: say which column tells them apart, with underlying or date in columns"
+        )
+
+
+def _separator(draft: Draft) -> str | None:
+    """How to part the repeats, if some column of few values does so."""
+    sheet, table = draft.columns.sheet, draft.table[_OPTION]
+    candidates = {"": draft.columns.text("root")} | {
+        sheet.names[n]: [row[n] for row in sheet.rows] for n in draft.columns.layout.unknown()
+    }
+    for heading, column in candidates.items():
+        labels = [column[n % len(column)] for n in table.index]
+        is_few = len(values := _known(labels)) <= min(_MOST_CHAINS, len(labels) // 3)
+        if is_few and not table.assign(label=labels).duplicated().any():
+            how = f"set underlying to {listing([heading])} in columns, and " * bool(heading)
+            return f"They belong to {listing(values)}: {how}choose one with underlying"
+    return None
+
+
+def _keep(draft: Draft, reason: str, kept: Booleans) -> None:
+    if not kept.any():
+        raise ValueError(f"{draft.name} holds no options: check the file")
+    if not kept.all():
+        before, draft.columns = len(draft.columns), draft.columns.only(kept)
+        draft.count(reason, before - len(draft.columns))
+
+
+def _underlyings(draft: Draft, roots: list[str]) -> list[str]:
+    """SPX and SPXW are one underlying."""
+    is_named = "underlying" in draft.columns
+    names = [*map(symbols.ticker, draft.columns.text("underlying"))] if is_named else roots
+    known = {*names}
+    merged = {name: symbols.morning_root(name, known) or name for name in known}
+    return names if is_named else [merged[name] for name in names]
+
+
+def _days(draft: Draft) -> list[str]:
+    days = np.unique(draft.columns.dates("date"))
+    return [str(cells.calendar_day(day)) for day in compress(days, ~np.isnan(days))]
+
+
+def _known(names: list[str]) -> list[str]:
+    return sorted(name for name in {*names} if not cells.is_blank(name))
