@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from svcj.cli import overlay, text
-from svcj.market.reading import Reading
+from svcj.market.reading import CHOICES, Range, Reading
 from svcj.market.search import PARAMETERS
 from svcj.model import FAMILIES
 from svcj.report import smiles, style
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", help="a table of quotes, or a download from Cboe, Yahoo or Deribit")
+    parser.add_argument("file", help="quotes as text, a workbook, gzip, zip or Parquet")
     parser.add_argument("--family", type=str.lower, choices=FAMILIES, default="svcj")
     parser.add_argument(
         "--exercise", type=str.lower, choices=("european", "american"), default="european"
@@ -32,15 +32,27 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, not a table")
     parser.add_argument("--plot", metavar="FILE", help="draw the smiles, as .png or .pdf")
     parser.add_argument("--overlay", metavar="FILE", help="write a config for a study of the fit")
+    chosen = parser.add_argument_group("which quotes")
+    chosen.add_argument("--date", help="the day of the quotes, such as 2025-03-21")
+    chosen.add_argument("--underlying", help="a ticker or a root, such as SPX")
+    chosen.add_argument("--expiry", help="a date, or third-friday if the file gives months")
+    chosen.add_argument("--sheet", help="a workbook's sheet, or a zip's file")
+    for name, unit in (("--maturities", "in years"), ("--moneyness", "strike over forward")):
+        chosen.add_argument(name, type=_range, metavar="LOW:HIGH", help=unit)
     reading = parser.add_argument_group("what the file leaves open")
-    reading.add_argument("--date", help="the day of the quotes, such as 2025-03-21")
+    reading.add_argument(
+        "--columns",
+        **several,
+        metavar="FIELD=HEADING",
+        help="such as bid=bid_eod, or date=None for no column; may be repeated",
+    )
     reading.add_argument("--spot", type=float)
     reading.add_argument("--rate", type=float, help="continuous; 0.05 is 5%%")
     reading.add_argument("--day-first", action=argparse.BooleanOptionalAction)
-    reading.add_argument("--decimal", choices=(".", ","), metavar="MARK")
-    for name in ("--volatility-unit", "--rate-unit"):
-        reading.add_argument(name, type=str.lower, choices=("percent", "fraction"))
-    reading.add_argument("--maturity-unit", type=str.lower, choices=("days", "years"))
+    reading.add_argument("--strike-unit", type=float, help="0.001 for thousandths")
+    for name, choices in CHOICES.items():
+        flag, metavar = f"--{name.replace('_', '-')}", "MARK" if name == "decimal" else None
+        reading.add_argument(flag, type=str.lower, choices=choices, metavar=metavar)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -56,14 +68,16 @@ def run(arguments: argparse.Namespace) -> None:
             raise ValueError(f"{target} must end in {' or '.join(kinds)}: rename it")
     if arguments.overlay:
         overlay.require_replaceable(Path(arguments.overlay))
-    reading = Reading(**{field.name: getattr(arguments, field.name) for field in fields(Reading)})
+    given: dict[str, Any] = vars(arguments) | {"columns": _headings(arguments.columns)}
+    reading = Reading(**{field.name: given[field.name] for field in fields(Reading)})
     fixed = {
         name: values[0] for name, values in _assignments(arguments.fixed, "NAME=VALUE").items()
     }
     bounds = {n: (v[0], v[1]) for n, v in _assignments(arguments.bounds, "NAME=LOW:HIGH").items()}
     chain = quotes.parse(sheet.load(arguments.file), arguments.file, reading)
-    for remark in (quotes.account(chain), *quotes.doubts(chain)):
-        _say(remark)
+    _say(quotes.account(chain))
+    for doubt in quotes.doubts(chain):
+        _say(f"warning: {doubt}")
     fits = list(
         calibration.calibrate_each(
             chain, arguments.family, fixed, arguments.exercise, bounds=bounds, progress=_say
@@ -71,6 +85,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
 
     fit = fits[-1]
+    for doubt in fit.warnings:
+        _say(f"warning: {doubt}")
     if arguments.json:
         facts = {
             name: getattr(fit, name)
@@ -84,8 +100,10 @@ def run(arguments: argparse.Namespace) -> None:
                 "standard_errors",
             )
         }
-        counts = {"quotes": len(fit.table), "dropped": chain.attrs["dropped"]}
-        print(json.dumps({"model": asdict(fit.model), **facts, **counts}, indent=2))
+        read = {name: chain.attrs[name] for name in ("dropped", "columns", "units")}
+        read |= {"quotes": len(fit.table), "warnings": [*quotes.doubts(chain), *fit.warnings]}
+        models = {name: asdict(getattr(fit, name)) for name in ("model", "curved_model")}
+        print(json.dumps(models | facts | read, indent=2))
     else:
         _show(fit)
     if arguments.plot:
@@ -104,6 +122,24 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _say(line: str) -> None:
     print(f"svcj: {line}", file=sys.stderr)
+
+
+def _range(word: str) -> Range:
+    """Either end may be left out."""
+    try:
+        low, high = (
+            float(end) if end.strip() not in ("", "inf") else None for end in word.split(":")
+        )
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{word} is not of the form LOW:HIGH") from None
+    return low, high
+
+
+def _headings(words: list[str]) -> dict[str, str | None] | None:
+    if bare := [word for word in words if "=" not in word]:
+        raise ValueError(f"{bare[0]} is not of the form FIELD=HEADING: correct it")
+    pairs = (word.split("=", 1) for word in words)
+    return {name: None if text in ("", "None") else text for name, text in pairs} or None
 
 
 def _assignments(words: list[str], form: str) -> dict[str, list[float]]:

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import yaml
 
 from svcj import pipeline
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from svcj.market.calibration import Fit
 
 _FIRST_LINE = "# Written by svcj calibrate. Build it with: snakemake --configfile <this file>\n"
+_CURVED = "They take no curves. The nearest flat rate is {0.rate:.4g}, and yield {0.dividend:.4g}."
 _TRIED_FROM = 0.1  # meshes at least this coarse are solved at once, to see if they are stable
 _WILD_RHO, _WILD_VOL_OF_VOL = 0.9, 1.0  # beyond either, graded is slow at tight tolerances
 
@@ -26,10 +28,10 @@ def require_replaceable(path: Path) -> None:
 
 
 def text(fit: Fit, calibration: dict[str, Any]) -> str:
-    model, notes = fit.model, []
+    model, notes = fit.curved_model, []
     settings: dict[str, Any] = {
         "name": "fitted",
-        "model": {name: round(getattr(model, name), 12) + 0.0 for name in PARAMETERS},
+        "model": {name: (np.round(getattr(model, name), 12) + 0.0).tolist() for name in PARAMETERS},
         "points": {"variance": fit.variance},
         "graded": {"variance_max": max(0.5, round(2 * fit.variance, 2))},
     }
@@ -37,7 +39,7 @@ def text(fit: Fit, calibration: dict[str, Any]) -> str:
         notes.append("This model is hard for graded, so its tolerances are looser than usual.")
         settings["graded"]["tolerances"] = [1e-3, 1e-4, 1e-5]
         settings["contracts"] = {"tol": 1e-4}
-    if fault := _uniform_fault(settings):
+    if fault := _uniform_fault(settings) if model.is_flat else _CURVED.format(fit.model):
         notes.append(f"hoc and central are left out. {fault}")
         settings["schemes"] = ["graded"]
     settings["calibration"] = {k: v for k, v in calibration.items() if v not in (None, {})}

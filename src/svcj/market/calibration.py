@@ -1,19 +1,24 @@
 """Fit Heston, Bates or SVCJ to option quotes."""
 
+import logging
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from svcj import pricing
 from svcj.graded.mesh import Size
-from svcj.market import chain
+from svcj.market import black, chain, review
 from svcj.market.early import Premiums
 from svcj.market.search import RANGES, Limits, Search
 from svcj.market.smiles import Point
 from svcj.model import FAMILIES, Model
+from svcj.option import Option
+from svcj.quote import Quote
 from svcj.support import checks
 from svcj.support.threads import one_thread
 
@@ -29,9 +34,12 @@ _ROUGH, _FINE, _CLOSE = Size(100, 28, 50), Size(220, 48, 120), 1e-3
 class Fit:
     """A fitted model, with today's `variance` and the `spot` that goes with its rate and yield.
 
+    `model` has the flat rate and yield that are nearest to the quotes' discounts and forwards.
+    `curved_model` meets each of them, and `price` uses it.
+
     `rmse` is the unweighted root mean square error in implied volatility (0.01 is one point).
-    `table` has the quotes that were fitted, with `model_volatility` and `error`; for American ones,
-    its prices and volatilities are those left when `premium` is taken off.
+    `table` has the quotes that were fitted, with `model_volatility`, `model_price` and `error`; for
+    American ones, its prices and volatilities are those left when `premium` is taken off.
     """
 
     family: str
@@ -43,10 +51,29 @@ class Fit:
     on_bound: tuple[str, ...] = ()
     undetermined: tuple[str, ...] = ()  # their standard error exceeds their size
     standard_errors: Mapping[str, float] = field(default_factory=dict, repr=False)
+    limits: Limits = field(default=Limits.of("svcj", {}, {}), repr=False)
 
     @property
     def parameters(self) -> Point:
         return Point(self.variance, *(getattr(self.model, name) for name in Point._fields[1:]))
+
+    @cached_property
+    def curved_model(self) -> Model:
+        rate, dividend = chain.curves(self.table, self.spot)
+        return replace(self.model, rate=rate, dividend=dividend)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to distrust the fit, each with its remedy."""
+        facts = self.table, self.family, self.parameters, self.undetermined, self.limits
+        with one_thread(), np.errstate(all="ignore"):
+            return tuple(review.doubts(*facts))
+
+    def price(
+        self, option: Option | Sequence[Option], method: str = "auto", tol: float | None = None
+    ) -> Quote:
+        """`svcj.price` under `curved_model`, at the fit's spot and variance."""
+        return pricing.price(self.curved_model, option, self.spot, self.variance, method, tol)
 
 
 def calibrate(
@@ -62,11 +89,14 @@ def calibrate(
     """Minimise the squared error in implied volatility, using each quote's own forward.
 
     `fixed` and `bounds` take the model's parameters and `variance`. `weights` has a number for each
-    row of `quotes`, or names a column. `progress` is called with a line now and then.
+    row of `quotes`, or names a column. `progress` is called with a line now and then. The fit's
+    `warnings` also go to the logger `svcj`.
     """
     *_, fit = calibrate_each(
         quotes, family, fixed, exercise, bounds=bounds, weights=weights, progress=progress
     )
+    for doubt in fit.warnings:
+        logging.getLogger("svcj").warning("%s: %s", fit.family, doubt)
     return fit
 
 
@@ -135,11 +165,9 @@ def _fit(
     table = chain.preferred(quotes)
     if table.empty:
         raise ValueError("no quote is left to fit: check the weights, and the exercise")
-    maturity, market, weights = (
-        table[c].to_numpy() for c in ("maturity", "implied_volatility", "weight")
-    )
-    search = Search(
-        maturity, np.log((table["forward"] / table["strike"]).to_numpy()), market, weights, limits
+    search = Search.of(table, limits)
+    sign, forward, strike, maturity, market = chain.arrays(
+        table, "sign", "forward", "strike", "maturity", "implied_volatility"
     )
     point, volatilities = search.polished(family, start or search.best(family, narrower))
     rmse = math.sqrt(np.mean((volatilities - market) ** 2))
@@ -152,8 +180,11 @@ def _fit(
     ]
     undetermined = [n for n in errors if errors[n] > max(abs(values[n]), RANGES[n].scale)]
     spot, rate, dividend = chain.flat_carry(quotes)
+    prices = table["discount"] * black.price(
+        sign, forward, strike, volatilities * np.sqrt(maturity)
+    )
     table = table.drop(columns="sign").assign(
-        model_volatility=volatilities, error=volatilities - market
+        model_volatility=volatilities, model_price=prices, error=volatilities - market
     )
     return Fit(
         family,
@@ -165,4 +196,5 @@ def _fit(
         tuple(on_bound),
         tuple(undetermined),
         errors,
+        limits,
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from svcj.curve import Rate
 from svcj.market import black
 from svcj.option import KINDS
 from svcj.support import checks
@@ -13,6 +14,7 @@ from svcj.support.arrays import Floats
 
 MOST_QUOTES, MOST_EXPIRIES = 20_000, 500
 _SPREADS = 3
+_LEVEL = 1e-9  # the range of zero rates that count as one
 _NEEDED = ("maturity", "strike", "forward", "implied_volatility")
 
 
@@ -96,6 +98,18 @@ def flat_carry(table: pd.DataFrame) -> tuple[float, float, float]:
         )
         spot = np.exp(fitted).item()
     return float(spot), rate + 0.0, rate - float(t @ (log_forward - np.log(spot)) / (t @ t))
+
+
+def curves(table: pd.DataFrame, spot: float) -> tuple[Rate, Rate]:
+    """The rate and the yield that meet each expiry's discount and forward. A level one is a
+    number."""
+    ends = table.groupby("maturity", as_index=False)[["forward", "discount"]].median()
+    t, forward, discount = arrays(ends, "maturity", "forward", "discount")
+    rate, dividend = (
+        float(zeros[-1]) if np.ptp(zeros) < _LEVEL else np.column_stack([t, zeros]).tolist()
+        for zeros in (0 - np.log(discount) / t, 0 - np.log(discount * forward / spot) / t)
+    )
+    return rate, dividend
 
 
 def arrays(table: pd.DataFrame, *names: Hashable) -> list[Floats]:

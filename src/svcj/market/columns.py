@@ -65,7 +65,7 @@ class Columns:
 
     def only(self, kept: Booleans) -> "Columns":
         """The rows that hold any of these quotes. The others still settle how dates are written."""
-        rows = kept.reshape(len(self.layout.sides), -1).any(axis=0)
+        rows = np.logical_or.reduce(np.split(kept, len(self.layout.sides)))
         sheet = replace(
             self.sheet,
             rows=[*compress(self.sheet.rows, rows)],

@@ -38,7 +38,7 @@ def symbols(draft: Draft) -> None:
         faults["expiry"] = gap.abs() > _WEEKEND
     for name, fault in faults.items():
         if fault.mean() > 0.1:
-            place = int(fault.idxmax())
+            place = int(fault.index[fault][0])
             fix = {"strike": "strike_unit", "kind": "kind", "expiry": "day_first"}[name]
             raise ValueError(
                 f"{draft.name}, line {columns.sheet.lines[place % len(columns.sheet.lines)]}: the "

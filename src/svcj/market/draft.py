@@ -91,7 +91,8 @@ class Draft:
 
     def record(self) -> dict[str, object]:
         """What becomes the table's `attrs`."""
-        columns, units = {}, {}
+        columns: dict[str, str] = {}
+        units: dict[str, str] = {}
         for name, found in self.used.items():
             shown = "price" if name == "last" else headings.shown(name)
             # BID.1 is BID again

@@ -158,6 +158,7 @@ def _check_last_trades(draft: Draft, years: Floats) -> None:
         start, last = np.median(starts[starts > 1]), np.nanmax(traded)
         if abs(start - last) > 0.75:
             draft.warnings.append(
-                f"the maturities are counted from {cells.calendar_day(round(start))}, but the latest "
-                f"trade is of {cells.calendar_day(last)}: give date, or the shortest volatilities may be off"
+                f"the maturities are counted from {cells.calendar_day(round(start))}, but the "
+                f"latest trade is of {cells.calendar_day(last)}: give date, or the shortest "
+                "volatilities may be off"
             )

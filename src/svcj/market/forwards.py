@@ -71,9 +71,7 @@ def _check_rates(draft: Draft, discount: "pd.Series[float]") -> float:
     known = (-np.log(discount) / table["maturity"]).groupby(table["maturity"]).median()
     found = found.assign(known=known.reindex(found.index))
 
-    compared = found.dropna()
-    if (sure := compared["doubt"] < parity.RATE_DOUBT).any():
-        compared = compared[sure]
+    compared = found[found["doubt"] < _VAGUE].dropna()
     gap = compared["rate"] - compared["known"]
     apart = gap * np.sign(gap.sum()) > _RATES_APART + 2 * compared["doubt"]
     if apart.mean() >= 0.5:
@@ -84,17 +82,16 @@ def _check_rates(draft: Draft, discount: "pd.Series[float]") -> float:
             f"{_CAUSES}: if neither applies, check rate"
         )
 
-    needed = found[found["known"].isna()]
+    needed = found[found["known"].isna()].sort_values("doubt")
     absurd = needed[~needed["rate"].between(*parity.USUAL_RATES)]
     if absurd.empty:
         if len(needed) and needed["doubt"].min() > _VAGUE:
-            rate, doubt = needed.loc[needed["doubt"].idxmin()][["rate", "doubt"]]
+            rate, doubt = needed[["rate", "doubt"]].iloc[0]
             draft.warnings.append(
                 f"parity gives the rate only as {rate:.0%} ± {doubt:.0%}: give rate"
             )
         return np.nan
-    surest = absurd.loc[absurd["doubt"].idxmin()]
-    fault = f"put–call parity gives a rate of {surest['rate']:.1%}"
+    fault = f"put–call parity gives a rate of {absurd['rate'].iloc[0]:.1%}"
     if found["rate"].between(*parity.USUAL_RATES).any():
         if (absurd["doubt"] < parity.RATE_DOUBT).any() or 2 * len(absurd) > len(needed):
             draft.warnings.append(

@@ -19,28 +19,30 @@ _NO_PRICE = (
 # The patterns of each of our fields, parted by spaces. An earlier one wins.
 FIELDS = {
     "strike": rf"(option|impl)?(strikes?|strk){_ENDING} exercise{_PRICE} k basispreis",
-    "kind": "kind (option|optn|opt|contract)?(type|typ|tp) (call|put)s?(or)?(call|put)s?(flag|ind)? "
-    "(cp|pc)(flag|type|ind)? (option)?right is(call|put) side flag instrumenttype",
+    "kind": "kind (option|optn|opt|contract)?(type|typ|tp) (call|put)s?(or)?(call|put)s? "
+    "(callput|putcall|cp|pc)(flag|type|ind)? (option)?right is(call|put) side flag instrumenttype",
     "expiry": f"(option|contract)?{_EXPIRY}{_DATE}? exdate expires {_EXPIRY}unix verfall(stag)? "
     f"(contract|delivery|{_EXPIRY})month",
     "years": f"years t ttm tte tau texp yte (time|years?)to{_EXPIRY}(in)?(years)? "
     f"{_EXPIRY}(in)?years exptimes? tenor",
     "days": f"days dte dtm days(to|until|till){_EXPIRY} {_EXPIRY}(in)?days",
-    "date": f"date (quote|trade|trad|trading|valuation|value|data|pricing|price|business|biz){_DATE} "
+    "date": f"date (quote|trade?|trading|valuation|value|data|pricing|price|business|biz){_DATE} "
     f"asof{_DATE}? (snapshot|snap|download|fetch){_DATE} (creation)?timestamp datetime datum "
     "quote(read|unix)?time tdate",
     "time": "quote(date|read|unix)?time (creation)?timestamp (date)?time",
     "last_traded": f"lasttraded?({_DATE}|time)",
     "bid": f"bid{_PRICE}? bestbid {_NO_PRICE}.*{_BID}.* (best)?buy{_PRICE}1? geld(kurs)? achat",
-    "ask": f"ask{_PRICE}? best{_ASK} {_NO_PRICE}.*{_ASK}.* (best)?sell{_PRICE}1? brief(kurs)? vente",
+    "ask": f"ask{_PRICE}? best{_ASK} {_NO_PRICE}.*{_ASK}.* (best)?sell{_PRICE}1? brief(kurs)? "
+    "vente",
     "price": f"(option)?(mid|midpoint|midquote|mean){_ENDING} mark{_ENDING} "
     f"{_NO_PRICE}.*(settle|sttlm|settl|abrechnung|compens).* sett{_PRICE}? (option|market)?price "
     "(option)?premium value",
-    "last": f"(option)?(close|closing|cls){_ENDING} (px)?(last|latest)(sale|trade|traded)?{_ENDING} ltp",
+    "last": f"(option)?(close|closing|cls){_ENDING} "
+    f"(px)?(last|latest)(sale|trade|traded)?{_ENDING} ltp",
     "bid_volatility": f"{_BID}({_VOLATILITY}|volatility) ({_VOLATILITY}|volatility){_BID}",
     "ask_volatility": f"{_ASK}({_VOLATILITY}|volatility) ({_VOLATILITY}|volatility){_ASK}",
-    "volatility": rf"{_VOLATILITY}(mid|eod|\d{{4}})? volatility (mid|mark|market)({_VOLATILITY}|vol) "
-    "ivm sigma vol",
+    "volatility": rf"{_VOLATILITY}(mid|eod|\d{{4}})? volatility "
+    f"(mid|mark|market)({_VOLATILITY}|vol) ivm sigma vol",
     "spot": f"spot{_PRICE}? estimateddeliveryprice (active)?{_UNDERLYING}{_PRICE}?"
     f"(last|close|value|level|mid|spot)?{_ENDING} s s0",
     "spot_bid": f"{_UNDERLYING}{_BID}{_ENDING}",

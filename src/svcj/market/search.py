@@ -11,6 +11,7 @@ import scipy
 from svcj.market.smiles import Point, Smiles
 from svcj.support import checks
 from svcj.support.arrays import Floats
+from svcj.support.lazy import pd
 
 
 class _Range(NamedTuple):
@@ -102,6 +103,14 @@ class Search:
         self._scales = np.sqrt(weights / weights.sum())
         self.smiles = Smiles(*self._quotes)
 
+    @classmethod
+    def of(cls, table: "pd.DataFrame", limits: Limits) -> "Search":
+        maturity, forward, strike, market, weights = (
+            table[name].to_numpy()
+            for name in ("maturity", "forward", "strike", "implied_volatility", "weight")
+        )
+        return cls(maturity, np.log(forward / strike), market, weights, limits)
+
     def error(self, volatilities: Floats) -> float:
         """The weighted root mean square."""
         return float(np.linalg.norm(self._scales * (volatilities - self.smiles.market)))
@@ -109,10 +118,14 @@ class Search:
     def best(self, family: str, narrower: Point | None) -> Point:
         tried = []
         for start in self._starts(family, narrower):
-            tried.append(self._descend(family, start, _GLANCE))
+            tried.append(self.glance(family, start))
             if tried[-1][0] < _EXACT:
                 break
         return min(tried)[1]
+
+    def glance(self, family: str, start: Point) -> tuple[float, Point]:
+        """The error and the point that a short descent reaches."""
+        return self._descend(family, start, _GLANCE)
 
     def polished(self, family: str, point: Point) -> tuple[Point, Floats]:
         """The minimum near a point, with its exact volatilities. The quadrature is refined until

@@ -97,7 +97,8 @@ def parse(data: bytes, name: str, is_header: Callable[[list[str]], bool]) -> She
 
 def of_rows(rows: Iterable[list[str]], name: str, is_header: Callable[[list[str]], bool]) -> Sheet:
     """From cells that need no splitting."""
-    numbered, titles = enumerate(([*map(_plain, row)] for row in rows), 1), []
+    numbered = enumerate(([*map(_plain, row)] for row in rows), 1)
+    titles: list[list[str]] = []
     for _, row in islice(numbered, _MOST_TITLES):
         if _heads(row, is_header):
             return _filled(name, "\n".join(map(",".join, titles)), row, numbered, ",")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from svcj.curve import Rate
 from svcj.fourier import filon, lewis
 from svcj.fourier.transform import Riccati
 from svcj.market import black
@@ -38,7 +39,7 @@ class Point(NamedTuple):
     variance_jump_mean: float = 0.0
     jump_correlation: float = 0.0
 
-    def model(self, rate: float = 0.0, dividend: float = 0.0) -> Model:
+    def model(self, rate: Rate = 0.0, dividend: Rate = 0.0) -> Model:
         dynamics = self._asdict()
         del dynamics["variance"]
         return Model(rate=rate, dividend=dividend, **dynamics)

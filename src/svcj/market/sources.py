@@ -88,7 +88,9 @@ class Opener:
                         refusal = fault
         if not found:
             raise refusal
-        return found[self._chosen([*found], "sheets of quotes") if len(found) > 1 else [*found][0]]
+        if len(found) > 1:
+            raise self._choice([*found], "sheets of quotes")
+        return found.popitem()[1]
 
     def _require_extent(self, archive: zipfile.ZipFile) -> None:
         """A sheet is read as a full rectangle, which one stray cell can make enormous."""
@@ -140,10 +142,11 @@ class Opener:
             return spelt[wanted]
         if wanted.isdecimal() and int(wanted) < len(names):
             return names[int(wanted)]
-        lack = "" if self.tab is None else f", and no {self.tab!r}"
-        raise ValueError(
-            f"{self.name} has the {what} {listing(names)}{lack}: choose one with sheet"
-        )
+        raise self._choice(names, what)
+
+    def _choice(self, names: list[str], what: str) -> ValueError:
+        found = listing(names) + ("" if self.tab is None else f", and no {self.tab!r}")
+        return ValueError(f"{self.name} has the {what} {found}: choose one with sheet")
 
     def _require_bytes(self, count: int) -> None:
         if count > sheet.MOST_BYTES:

@@ -76,7 +76,7 @@ def _leave_coin(draft: Draft) -> None:
     coin = (table["forward"] * np.exp(-rate * table["maturity"])).fillna(table["spot"])
     if coin.isna().all():
         raise ValueError(
-            f"{draft.name} has prices in units of the underlying, but no underlying_price: give spot"
+            f"{draft.name} has prices in units of the underlying, but not its price: give spot"
         )
     for name in {"price", "bid", "ask"} & {*table}:
         table[name] *= coin

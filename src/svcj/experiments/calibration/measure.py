@@ -13,6 +13,7 @@ from svcj.study.handles import Table
 from svcj.support.lazy import pd
 
 SMILE_COLUMNS = ["maturity", "strike", "forward", "implied_volatility", "model_volatility"]
+SMILE_COLUMNS += ["kind", "discount", "price", "model_price"]
 DOWN, UP, TOLERANCE = 0.8, 1.2, 1e-4  # of the contracts priced with each fit, over the spot
 
 
@@ -29,15 +30,22 @@ def fits(
     fixed: Mapping[str, float],
     bounds: Mapping[str, tuple[float, float]],
 ) -> pd.DataFrame:
-    """A row for each family and quote. What belongs to a whole fit repeats."""
+    """A row for each family and quote. What belongs to a whole fit repeats, but its remarks are
+    in its first row alone."""
     from svcj.market import calibration, quotes
 
     data = sheet.load(source.path)
     if hashlib.sha256(data).hexdigest() != source.digest:
         raise ValueError(f"{source.path} changed after this build started: run snakemake again")
     chain = quotes.parse(data, source.path, source.reading)
+    remarks = {
+        "reading": quotes.account(chain),
+        "reading_warnings": "\n".join(quotes.doubts(chain)),
+    }
     return pd.concat(
-        fit.table[SMILE_COLUMNS].assign(
+        fit.table[SMILE_COLUMNS]
+        .reset_index(drop=True)
+        .assign(
             family=fit.family,
             quotes=len(fit.table),
             dropped=sum(chain.attrs["dropped"].values()),
@@ -49,23 +57,26 @@ def fits(
             on_bound=" ".join(fit.on_bound),
             undetermined=" ".join(fit.undetermined),
         )
+        .join(pd.DataFrame([remarks | {"warnings": "\n".join(fit.warnings)}]))
         for fit in calibration.calibrate_each(chain, "svcj", fixed, exercise, bounds=bounds)
     )
 
 
 def prices(found: Table) -> pd.DataFrame:
-    """At the money, and at the quoted expiry that is nearest to a year."""
+    """At the money, and at the quoted expiry that is nearest to a year, under the fit's curves."""
+    from svcj.market import chain
+
     table, rows = found.read(), []
     maturity = min(table["maturity"], key=lambda years: abs(years - 1))
     for fit in table.drop_duplicates("family").to_dict("records"):
         point, spot = Point(*(fit[name] for name in Point._fields)), fit["spot"]
+        model = point.model(*chain.curves(table[table["family"] == fit["family"]], spot))
         for option in (
             Option("put", spot, maturity),
             Option("put", spot, maturity, "american"),
             Option("put", spot, maturity, barrier=Barrier("down-and-out", DOWN * spot)),
             Option("call", spot, maturity, barrier=Barrier("up-and-out", UP * spot)),
         ):
-            model = point.model(fit["rate"], fit["dividend"])
             quote = price(model, option, spot, point.variance, tol=TOLERANCE)
             rows.append((fit["family"], describe(option), maturity, spot, quote.value, quote.error))
     return pd.DataFrame(rows, columns=["family", "contract", "maturity", "spot", "price", "error"])

@@ -11,6 +11,7 @@ from svcj.study.experiment import Experiment, Study, blaming
 from svcj.study.schema import AnyCase, Number, Positive, Settings
 
 Unit = Annotated[Literal["percent", "fraction"] | None, AnyCase]
+Range = tuple[Number | None, Number | None] | None
 
 
 class Calibration(Settings):
@@ -27,14 +28,24 @@ class Calibration(Settings):
     volatility_unit: Unit = None
     rate_unit: Unit = None
     maturity_unit: Annotated[Literal["days", "years"] | None, AnyCase] = None
+    underlying: str | int | None = None
+    expiry: str | None = None
+    kind: Annotated[Literal["call", "put"] | None, AnyCase] = None
+    sheet: str | int | None = None
+    columns: dict[str, str | None] | None = None
+    strike_unit: Positive | None = None
+    price_unit: Annotated[Literal["currency", "underlying", "volatility"] | None, AnyCase] = None
+    maturities: Range = None
+    moneyness: Range = None
 
 
 def plan(study: Study) -> None:
     settings = study.settings(Calibration)
+    reading = Reading(**{field.name: getattr(settings, field.name) for field in fields(Reading)})
     with blaming("calibration"):
+        reading.checked()
         Limits.of("svcj", settings.fixed, settings.bounds)
         digest = hashlib.sha256(sheet.load(settings.quotes)).hexdigest()
-    reading = Reading(**{field.name: getattr(settings, field.name) for field in fields(Reading)})
     source = measure.QuotesFile(settings.quotes, digest, reading)
     terms = settings.exercise, settings.fixed, settings.bounds
     found = study.measurement("fits", Cost(seconds=300), measure.fits, source, *terms)
@@ -47,6 +58,7 @@ def plan(study: Study) -> None:
     study.figure("smiles", caption, report.smiles, smiles)
     study.numbers(report.numbers, settings.quotes, settings.exercise, fits, smiles, prices)
     study.note(fits, report.errors)
+    study.note(fits, report.remarks)
 
 
 EXPERIMENT = Experiment(

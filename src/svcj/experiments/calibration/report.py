@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,6 +39,19 @@ def smiles(source: Table) -> Figure:
 def errors(fits: Table) -> Iterator[str]:
     found = (f"{MODELS[row['family']]} {100 * float(row['rmse']):.3f}" for row in fits.rows())
     yield f"Errors of the fits, in volatility points: {', '.join(found)}."
+
+
+def remarks(fits: Table) -> Iterator[str]:
+    """How the quotes were read, and each warning once, with the families that it is about."""
+    rows, families = fits.rows(), defaultdict(list)
+    yield from f"Read {rows[0]['reading']}".splitlines()
+    for doubt in rows[0]["reading_warnings"].splitlines():
+        yield f"Warning about the quotes: {doubt}."
+    for row in rows:
+        for doubt in row["warnings"].splitlines():
+            families[doubt].append(MODELS[row["family"]])
+    for doubt, names in families.items():
+        yield f"Warning about the fit of {', '.join(names)}: {doubt}."
 
 
 def numbers(
