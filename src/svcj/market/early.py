@@ -8,6 +8,7 @@ from svcj.graded import pricer
 from svcj.graded.mesh import Size
 from svcj.market import black, chain, parity
 from svcj.market.smiles import Point
+from svcj.model import Model
 from svcj.option import Option
 from svcj.support import checks
 from svcj.support.arrays import Floats
@@ -35,8 +36,10 @@ class Premiums:
         """Renew `table` under a model. Returns how far its volatilities may still move."""
         before = self.table
         spot, table = chain.flat_carry(before)[0], self._quoted.assign(premium=0.0)
-        for _, rows in before.assign(rate=self._rates).groupby(["maturity", "kind"]):
-            table.loc[rows.index, "premium"] = _premium(rows, point, spot, size)
+        ahead = before.assign(discount=np.exp(-self._rates * before["maturity"]))
+        model = point.model(*chain.curves(ahead, spot))
+        for _, rows in before.groupby(["maturity", "kind"]):
+            table.loc[rows.index, "premium"] = _premium(rows, model, spot, point.variance, size)
         table["price"] -= table["premium"]
         if np.any(self._loose["forward"]):
             known = table["discount"].mask(table["discount_by_parity"]).to_numpy()
@@ -73,18 +76,16 @@ def _rates(table: pd.DataFrame) -> Floats:
     return -np.log(discount) / maturity
 
 
-def _premium(rows: pd.DataFrame, point: Point, spot: float, size: Size) -> Floats:
+def _premium(rows: pd.DataFrame, model: Model, spot: float, variance: float, size: Size) -> Floats:
     """One solve of a fixed size serves all the strikes, in a time that no model can stretch."""
     maturity, kind, strike = (
         rows["maturity"].iloc[0],
         rows["kind"].iloc[0],
         rows["strike"].to_numpy(),
     )
-    rate = rows["rate"].median()
-    model = point.model(rate, rate - np.log(rows["forward"].median() / spot) / maturity)
     early, points = (
         Option(kind, 1, maturity, "american"),
-        checks.points(spot / strike, point.variance),
+        checks.points(spot / strike, variance),
     )
     size = Size(*np.maximum(size, pricer.least_size(model, early)).tolist())
     american = pricer.price_at_size(model, early, *points, size).value
