@@ -1,18 +1,24 @@
+import inspect
 import json
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from market.made_up import FILES
 from projects import ROOT
 from svcj.study.plan import Plan
 
 import svcj
 from benchmarks.cases import made_up_chain, ordinary_american
 from svcj.cli import main
+from svcj.experiments.calibration import report, tables
+from svcj.experiments.calibration.plan import Calibration
 from svcj.market.calibration import calibrate_each
+from svcj.market.reading import Reading
 from svcj.model import FAMILIES, PARAMETERS
 from svcj.study import config
+from svcj.study.handles import Table
 
 EXAMPLE = ROOT / "config/examples/made-up-chain.csv"
 HESTON = made_up_chain(0, "heston")
@@ -39,6 +45,10 @@ def test_american_prices_alone_give_the_model_and_the_rate(tmp_path):
     fit = svcj.calibrate(quotes, "heston", exercise="American")
     assert fit.rmse < 2e-4 < svcj.calibrate(quotes, "heston").rmse
     assert fit.model.rate == pytest.approx(ordinary_american(1, "heston").model.rate, abs=3e-3)
+    assert_prices_come_back(fit)
+    row = fit.table.loc[fit.table["premium"].idxmax()]
+    american = fit.price(svcj.Option(row["kind"], row["strike"], row["maturity"], "american"))
+    assert american.value == pytest.approx(row["model_price"] + row["premium"], abs=0.01)
 
 
 def test_wider_is_never_worse_and_the_table_is_the_models_own():
@@ -46,6 +56,7 @@ def test_wider_is_never_worse_and_the_table_is_the_models_own():
     fits = list(calibrate_each(quotes))
     assert fits[0].rmse > fits[1].rmse > fits[2].rmse
     assert svcj.calibrate(quotes, "bates").model == fits[1].model
+    assert_prices_come_back(fits[2])
     table, model = fits[2].table, fits[2].model
     assert ((table["kind"] == "call") == (table["strike"] > table["forward"])).all()
     for row in table.iloc[::10].itertuples():
@@ -119,6 +130,9 @@ def test_the_command_prints_plots_and_writes_an_overlay(tmp_path, capsys):
     study = config.parse(config.read(overlay))
     assert study.model.rho == pytest.approx(json.loads(output.out)["model"]["rho"])
     assert (study.model.kappa, study.model.variance_jump_mean) == (3, 0)
+    curve = json.loads(output.out)["curved_model"]["dividend"]
+    assert np.array(study.model.dividend) == pytest.approx(np.array(curve))
+    assert list(study.schemes) == ["graded"]
 
     def fits():
         return {path for path in Plan(study).cached if "fits-" in path}
@@ -130,3 +144,63 @@ def test_the_command_prints_plots_and_writes_an_overlay(tmp_path, capsys):
     overlay.write_text("name: mine")
     assert main(words) == 2
     assert overlay.read_text() == "name: mine"
+
+
+def test_the_fit_prices_under_its_own_forwards():
+    fit = svcj.calibrate(svcj.read_quotes(FILES / "dividend-season.csv"), "heston")
+    call = svcj.Option("call", 100, 120 / 365)
+    assert fit.price(call).value == pytest.approx(3.16, abs=0.005)
+    assert abs(svcj.price(fit.model, call, fit.spot, fit.variance).value - 3.16) > 0.5
+    assert (fit.model.is_flat, fit.curved_model.is_flat) == (True, False)
+    assert svcj.calibrate(HESTON, "heston").curved_model.is_flat
+
+
+def assert_prices_come_back(fit):
+    options = [svcj.Option(q.kind, q.strike, q.maturity) for q in fit.table.itertuples()]
+    assert list(fit.table["model_price"]) == pytest.approx(
+        fit.price(options).value, abs=1e-8 * fit.spot
+    )
+
+
+def test_a_fit_that_the_quotes_leave_open_warns(caplog):
+    assert svcj.calibrate(HESTON, "heston").warnings == ()
+    assert not caplog.text
+    flat = {"maturity": 0.5, "strike": range(80, 121, 5), "forward": 100, "implied_volatility": 0.2}
+    svcj.calibrate(pd.DataFrame(flat), "heston")
+    assert "do not determine variance, kappa, theta" in caplog.text
+
+
+def test_short_quotes_that_drive_a_fit_are_pointed_out():
+    short = HESTON.query("maturity == maturity.min()").assign(maturity=2 / 365)
+    short = short.assign(implied_volatility=0.2 + 3 * np.log(short["strike"] / 100).abs())
+    doubts = svcj.calibrate(pd.concat([HESTON, short]), "heston").warnings
+    assert any("of under 10 days and 0 far from the money drive" in doubt for doubt in doubts)
+
+
+def test_american_options_and_uneven_forwards_are_pointed_out(read):
+    quotes = read("days,strike,forward,iv,style\n90,100,100,0.2,A\n90,105,101,0.2,A")
+    doubts = " ".join(svcj.calibrate(quotes, "heston").warnings)
+    assert "are American" in doubts
+    assert "differ by up to 1%" in doubts
+
+
+def test_each_argument_is_a_flag_and_a_key_and_warnings_reach_the_summary(tmp_path, capsys):
+    arguments = {*inspect.signature(svcj.read_quotes).parameters} - {"source", "path"}
+    assert arguments == {*vars(Reading())} <= {*Calibration.model_fields}
+    file, overlay = str(FILES / "datashop.csv"), tmp_path / "fit.yaml"
+    flags = "--underlying XYZ --columns bid=bid_eod --maturities 0.1: --moneyness 0.93:2 --rate 0.1"
+    assert main(["calibrate", file, *flags.split(), "--family=heston", f"--overlay={overlay}"]) == 0
+    assert "warning: the rate given" in capsys.readouterr().err
+    plan = Plan(config.parse(config.read(overlay)))
+    (job,) = (job for path, job in plan.cached.items() if "fits-" in path)
+    job.call(path := str(tmp_path / "fits.csv"))
+    tables.fits(Table(path)).to_csv(path)
+    said = "\n".join(report.remarks(Table(path)))
+    for words in (
+        "8 usable quotes; dropped 2 outside moneyness",
+        "bid = bid_eod",
+        "Warning about the quotes: the rate given, 10.00%",
+        "Warning about the fit of Heston: the quotes do not determine",
+    ):
+        assert words in said
+    assert report.remarks in [lines for _, lines in plan.notes]

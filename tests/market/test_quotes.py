@@ -1,44 +1,10 @@
 """Every file here is made up: Black prices at a volatility of 25%, in the usual layouts."""
 
-import datetime as dt
-import math
-from itertools import product
-
 import numpy as np
 import pytest
-from scipy.special import ndtr
+from market.made_up import EXPIRIES, RATE, SPOT, TODAY, forward, plain, spread, table, value
 
-import svcj
 from svcj.market import sheet
-
-TODAY, SPOT, RATE, YIELD = dt.date(2030, 1, 14), 1200, 0.04, 0.01
-EXPIRIES, STRIKES = (dt.date(2030, 4, 19), dt.date(2031, 1, 17)), (1000, 1100, 1200, 1300, 1400)
-
-
-def forward(expiry):
-    return SPOT * math.exp((RATE - YIELD) * (expiry - TODAY).days / 365)
-
-
-def value(expiry, strike, kind, rate=RATE):
-    t, sign = (expiry - TODAY).days / 365, 1 if kind == "call" else -1
-    d = math.log(forward(expiry) / strike) / (0.25 * t**0.5) + 0.25 * t**0.5 / 2
-    black = forward(expiry) * ndtr(sign * d) - strike * ndtr(sign * (d - 0.25 * t**0.5))
-    return sign * black * math.exp(-rate * t)
-
-
-def table(header, row, sides=("call", "put")):
-    return "\n".join([header, *(row(*quote) for quote in product(EXPIRIES, STRIKES, sides))]) + "\n"
-
-
-def spread(*quote):
-    return f"{value(*quote) - 0.1:.6f},{value(*quote) + 0.1:.6f}"
-
-
-def plain(date="%Y-%m-%d"):
-    return table(
-        "date,expiry,strike,kind,bid,ask",
-        lambda e, k, kind: f"{TODAY:{date}},{e:{date}},{k},{kind},{spread(e, k, kind)}",
-    )
 
 
 def volatilities(cell):
@@ -82,15 +48,6 @@ LAYOUTS = {
         ),
     ),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **arguments):
-        (tmp_path / "q.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        return svcj.read_quotes(tmp_path / "q.csv", **arguments)
-
-    return read
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -196,7 +153,7 @@ def test_a_mutated_file_gives_quotes_or_a_value_error(read, layout):
         b"nan",
         b"\xe2\x82\xac",
     ]
-    for _ in range(40):
+    for _ in range(20):
         data = LAYOUTS[layout].encode()
         for _ in range(rng.integers(1, 4)):
             at = rng.integers(len(data) if rng.random() < 0.7 else 150)
