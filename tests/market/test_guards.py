@@ -51,6 +51,15 @@ SYMBOLS = rows(
             "belong to A, B: set underlying to book in columns",
             {"columns": {"underlying": "book"}, "underlying": "A"},
         ),
+        (CALLS, CARRY | {"kind": "put"}, "wrong way round", {"kind": "call"}),
+        (
+            joined(plain(), scaled(1, 1.2, ",99").replace(str(TODAY), "2030-01-11")).replace(
+                "date", "obs_date"
+            ),
+            {},
+            r"2 days \(2030-01-11, 2030-01-14\)",
+            {"date": TODAY},
+        ),
         (SYMBOLS, {}, "line 2: the strike 1000 is at odds", {"columns": {"symbol": None}}),
         (
             plain().replace("strike", "lakko").replace("bid,ask", "osto,myynti"),
@@ -92,7 +101,7 @@ def test_a_refusal_names_what_settles_it(read, content, given, message, settled)
         ((FILES / "two-days.csv").read_text(), r"2 days \(2030-01-15, 2030-02-15\).*date"),
         ((FILES / "two-underlyings.csv").read_text(), r"2 underlyings \(AAA, BBB\).*underlying"),
         ((FILES / "month-expiry.csv").read_text(), "month with no day.*expiry"),
-        (joined(scaled(), scaled(1.21, 1.21)), "several underlyings"),
+        (joined(scaled(1, 1, ",A", ",book"), scaled(1.21, 1.21, ",B")), "book has A, B"),
         (plain().replace("call", "P").replace("put", "C"), "wrong way round"),
         ("days,strike,forward,iv\n30,100,100,717%", "comes out as 717"),
         (rows("price", lambda e, k, c: 1.2 * value(e, k, c)), "rate of -.*not credible.*give rate"),
@@ -111,6 +120,8 @@ def test_a_contradiction_is_refused(read, content, message):
             rows("bid,ask,iv", lambda *q: f"{spread(*q)},31"),
             "25.0% at the money, but iv says 31.0%",
         ),
+        (rows("price,osto,myynti", lambda *q: f"{value(*q)},{spread(*q)}"), "if osto, myynti hold"),
+        ("days,strike,spot,rate,kind,price\n95,100,100,0,call,4", "yield is taken as 0"),
         (rows("last", value), "last trades, which may be stale"),
         (rows("bid,ask,dte", lambda *q: f"{spread(*q)},30"), "disagree with dte"),
         (rows("bid,ask,rate", lambda *q: f"{spread(*q)},0.07"), "7.00%, is used, but .* 4.00%"),
@@ -130,6 +141,11 @@ def test_a_disagreement_gets_a_warning(read, caplog, content, message):
     warnings = pd.Series(read(content).attrs["warnings"], dtype=str)
     (warning,) = warnings[warnings.str.contains(message)]
     assert ("svcj", logging.WARNING) in [r[:2] for r in caplog.record_tuples if warning in r[2]]
+
+
+def test_days_under_an_unknown_heading_are_not_relabelled_in_silence(read):
+    content = (FILES / "two-days.csv").read_text().replace("date", "jour")
+    assert "jour holds several" in read(content, date="2030-01-15").attrs["warnings"][0]
 
 
 def rate_of(quotes):
@@ -164,6 +180,8 @@ def test_ranges_select_and_move_no_forward(read):
     expected = whole.query("maturity > 0.5 and 1100 <= strike <= 1300").reset_index(drop=True)
     pd.testing.assert_frame_equal(part, expected)
     assert part.attrs["dropped"] == {"outside maturities": 10, "outside moneyness": 4}
+    calls = whole.query("kind == 'call'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(read(plain(), kind="call"), calls)
     assert read(plain(), expiry=EXPIRIES[1])["maturity"].unique() == [368 / 365]
 
 

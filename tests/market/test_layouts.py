@@ -153,6 +153,10 @@ LAYOUTS = {
         "symbol,bid,ask",
         lambda *q: f"{occ(*q)},{spread(*q)}\n{occ(*q).replace('XYZ', 'XYZ1 ')},8,9",
     ),
+    "binaries under another root": table(
+        "underlying_symbol,root,expiry,strike,type,bid,ask",
+        lambda e, k, c: f"^XYZ,XYZ,{e},{k},{c},{spread(e, k, c)}\n^XYZ,BYZ,{e},{k},{c},0.4,0.5",
+    ),
     "volatilities of both kinds": table(
         "expiry,strike,kind,bid,ask,forward",
         lambda e, k, kind: f"{e},{k},{kind},{0.24 - k * 1e-9},{0.26 - k * 1e-9},{forward(e)}",

@@ -4,13 +4,14 @@ disagreement gets a warning."""
 import numpy as np
 import pandas as pd
 
-from svcj.market import cells, parity
+from svcj.market import cells, parity, strays
 from svcj.market.draft import Draft
 from svcj.market.expiries import DAYS_A_YEAR
 from svcj.market.sheet import listing
 
 OUT_OF_BOUNDS = "outside the bounds"
 _UNUSABLE = ("incomplete", "with no", "crossed", "not traded", "at odds", OUT_OF_BOUNDS)
+_FILTERED = ("outside maturities", "outside moneyness", "of the other kind")
 _APART, _MOST_CARRY = 0.05, 0.3  # a share of a price, and a rate less a yield
 _FARTHEST = 5  # the nearest strike over the forward, or the reverse
 _USUAL_LEVELS, _HIGHEST_LEVEL = (0.02, 2), 5  # of the volatility at the money
@@ -30,7 +31,7 @@ def symbols(draft: Draft) -> None:
     signs = named["kind"].str.lower().map(cells.SIGNS)
     faults = {  # a symbol that is not padded to eight digits may have thousandths too
         "strike": ((ratio - 1).abs() > 1e-3) & ((ratio - 1000).abs() > 1e-6),
-        "kind": signs * table["sign"] < 0,
+        "kind": (signs * table["sign"] < 0) & (not columns.layout.is_mirrored),
     }
     if "expiry" in draft.used and "expiry" not in draft.units:
         days = {text: _day(text) for text in named["expiry"].unique()}
@@ -69,7 +70,7 @@ def forwards(draft: Draft) -> None:
         n = int(jumps.argmax())
         draft.warnings.append(
             f"the forward leaps from {forward[n]:g} to {forward[n + 1]:g} at "
-            f"{DAYS_A_YEAR * t[n + 1]:.0f} days: keep the rows of one underlying"
+            f"{DAYS_A_YEAR * t[n + 1]:.0f} days. {strays.chains(draft)}"
         )
 
     pairs = parity.pairs(table[["maturity", "strike", "sign", "price", "forward", "discount"]])
@@ -77,8 +78,7 @@ def forwards(draft: Draft) -> None:
     if len(pairs) >= 4 and (share := (misses.abs() > _APART).mean()) > 1 / 3:
         fault = (
             f"{share:.0%} of the pairs of a call and a put miss parity by over {_APART:.0%} of the "
-            "forward. If they are of several underlyings or days, say which column tells them "
-            "apart with columns; if not, check spot and rate, or narrow moneyness"
+            f"forward: check spot and rate, or narrow moneyness. {strays.chains(draft)}"
         )
         if draft.source != ("last",):
             raise ValueError(f"{draft.name}: {fault}")
@@ -137,7 +137,7 @@ def volatilities(draft: Draft) -> None:
 def losses(draft: Draft) -> None:
     kept, outside = len(draft.table), draft.dropped.get(OUT_OF_BOUNDS, 0)
     unusable = sum(count for why, count in draft.dropped.items() if why.startswith(_UNUSABLE))
-    filtered = sum(draft.dropped.get(f"outside {name}", 0) for name in ("maturities", "moneyness"))
+    filtered = sum(draft.dropped.get(why, 0) for why in _FILTERED)
     if outside > kept / 4:
         draft.warnings.append(
             f"{outside} of {kept + outside} prices are outside the no-arbitrage bounds: check "

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from svcj.market import cells, symbols
+from svcj.market import cells, strays, symbols
 from svcj.market.draft import Draft
 from svcj.support.arrays import Floats
 
@@ -61,6 +61,11 @@ def _today(draft: Draft) -> float | None:
         return float(np.nanmax(draft.columns.dates("date")))
     if (given := draft.reading.date or draft.columns.title_date()) is None:
         return None
+    if headings := strays.days(draft):
+        draft.warnings.append(
+            f"all rows are taken to be of one day, but {headings} holds several: if those are the "
+            "days of the quotes, set date to that column in columns"
+        )
     day = cells.calendar_day(today := draft.day("date", given))
     draft.origins["date"] = f"{day}, {'as given' if draft.reading.date else 'from the title'}"
     if not draft.reading.date and day.weekday() > 4:
@@ -76,8 +81,12 @@ def _expiries(draft: Draft, first: str) -> Floats:
     given, text = draft.reading.expiry, draft.columns.text("expiry")
     by_rule = re.sub(r"[\s_]", "-", str(given).strip().lower()) == THIRD_FRIDAY
     wanted = np.nan if given is None or by_rule else draft.day("expiry", given)
+    is_month = cells.third_friday(first) is not None
+    if not by_rule and (not first or (is_month and len({*text}) == 1)):
+        draft.origins["expiry"] = f"{cells.calendar_day(wanted)}, as given"
+        return np.full(len(text), wanted)
     draft.use("expiry")
-    if cells.third_friday(first) is not None:
+    if is_month:
         fridays = {cell: cells.third_friday(cell) or np.nan for cell in {*text}}
         found = np.array([fridays[cell] for cell in text])
         if by_rule:
@@ -86,9 +95,6 @@ def _expiries(draft: Draft, first: str) -> Floats:
         found[found == cells.third_friday(f"{cells.calendar_day(wanted):%Y-%m}")] = wanted
     elif by_rule:
         raise ValueError(f"{draft.name} does not give expiries as months: set expiry to a date")
-    elif not first:
-        draft.origins["expiry"] = f"{cells.calendar_day(wanted)}, as given"
-        return np.full(len(text), wanted)
     else:
         found = draft.columns.dates("expiry")
     if given is not None:

@@ -8,7 +8,8 @@ from svcj.market.draft import Draft
 
 _CAUSES = "Early exercise and stale prices bend parity"
 _RATES_APART, _VAGUE = 0.01, 0.02
-_NEGLIGIBLE = 0.02  # a discount this near to 1 moves no volatility by more than that share
+# Of rate × maturity: what early exercise can explain, and what hardly moves a volatility.
+_BENT = -0.15, 0.02
 
 
 def add(draft: Draft) -> None:
@@ -59,6 +60,11 @@ def add(draft: Draft) -> None:
         draft.origins["forward"] = (
             f"{draft.origins.get('forward', '')}{others}from the spot and the rate, with no yield"
         )
+        if draft.has_prices:
+            draft.warnings.append(
+                f"{guessed} expiries have no pair of a call and a put, so their yield is taken as "
+                "0: if the underlying pays one, add a column forward or dividend_yield"
+            )
     draft.drop("with no forward", ~known)
 
 
@@ -99,7 +105,7 @@ def _check_rates(draft: Draft, discount: "pd.Series[float]") -> float:
                 f"rate of the others. {_CAUSES}: give rate"
             )
         return np.nan
-    if ((absurd["rate"] * absurd.index).abs() > _NEGLIGIBLE).any():
+    if not (absurd["rate"] * absurd.index).between(*_BENT).all():
         raise ValueError(f"{draft.name}: {fault}, which is not credible. {_CAUSES}: give rate")
     draft.warnings.append(f"{fault}, which is not credible, so 0 is used. {_CAUSES}: give rate")
     return 1.0

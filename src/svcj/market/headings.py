@@ -12,9 +12,11 @@ _VOLATILITY = "(iv|ivol|(implied|impl|imp)(volatility|vola|vol))"
 _BID, _ASK = "(bid)", "(ask|offer|ofr)"
 # What else a heading with bid, ask or settle in it may be about.
 _NO_PRICE = (
-    "(?!.*(size|sz|qty|quantity|amount|vol|impl|iv$|^iv|under|stock|spot|index|exch|time|date|"
-    "spread|bidask|chg|change|delta|count|orders|yield|high|low|open|prev|prior|type|flag))"
+    "(?!.*(size|sz|qty|quantity|amount|vol|impl|iv$|^iv|(bid|ask)iv|under|stock|spot|index|"
+    "exch|time|date|dt$|^am|spread|bidask|chg|change|delta|count|orders|yield|high|low|open|prev|"
+    "prior|type|flag))"
 )
+_OTHER_DAY = "(?!.*(last|prev|ex|xpry|mat|div|earn|sett|list|issue|first|start|end|deliv|update))"
 
 # The patterns of each of our fields, parted by spaces. An earlier one wins.
 FIELDS = {
@@ -22,19 +24,20 @@ FIELDS = {
     "kind": "kind (option|optn|opt|contract)?(type|typ|tp) (call|put)s?(or)?(call|put)s? "
     "(callput|putcall|cp|pc)(flag|type|ind)? (option)?right is(call|put) side flag instrumenttype",
     "expiry": f"(option|contract)?{_EXPIRY}{_DATE}? exdate expires {_EXPIRY}unix verfall(stag)? "
+    f"{_DATE}(of)?{_EXPIRY} "
     f"(contract|delivery|{_EXPIRY})month",
     "years": f"years t ttm tte tau texp yte (time|years?)to{_EXPIRY}(in)?(years)? "
     f"{_EXPIRY}(in)?years exptimes? tenor",
     "days": f"days dte dtm days(to|until|till){_EXPIRY} {_EXPIRY}(in)?days",
     "date": f"date (quote|trade?|trading|valuation|value|data|pricing|price|business|biz){_DATE} "
     f"asof{_DATE}? (snapshot|snap|download|fetch){_DATE} (creation)?timestamp datetime datum "
-    "quote(read|unix)?time tdate",
+    f"quote(read|unix)?time {_OTHER_DAY}.*(date|dt).*",
     "time": "quote(date|read|unix)?time (creation)?timestamp (date)?time",
-    "last_traded": f"lasttraded?({_DATE}|time)",
+    "last_traded": "last.*(date|time).* lasttraded?",
     "bid": f"bid{_PRICE}? bestbid {_NO_PRICE}.*{_BID}.* (best)?buy{_PRICE}1? geld(kurs)? achat",
     "ask": f"ask{_PRICE}? best{_ASK} {_NO_PRICE}.*{_ASK}.* (best)?sell{_PRICE}1? brief(kurs)? "
     "vente",
-    "price": f"(option)?(mid|midpoint|midquote|mean){_ENDING} mark{_ENDING} "
+    "price": f"(option)?(mid|middle|midpoint|midquote|mean){_ENDING} mark{_ENDING} "
     f"{_NO_PRICE}.*(settle|sttlm|settl|abrechnung|compens).* sett{_PRICE}? (option|market)?price "
     "(option)?premium value",
     "last": f"(option)?(close|closing|cls){_ENDING} "
@@ -88,6 +91,11 @@ def meanings(word: str) -> dict[str, int]:
         for field, patterns in _PATTERNS.items()
     }
     return {field: rank for field, rank in ranks.items() if rank is not None}
+
+
+def is_loose(word: str, field: str) -> bool:
+    """True if only the field's last pattern, its loosest, takes the heading."""
+    return meanings(word).get(field) == len(_PATTERNS[field]) - 1
 
 
 def sided(word: str, header: list[str]) -> tuple[str, dict[str, int]]:

@@ -11,7 +11,7 @@ from svcj.market.headings import QUOTED, SIDES, SOURCES
 from svcj.market.sheet import Sheet, listing
 
 _NAMED = -1  # the rank of a column that the user names
-_POSITIVE = re.compile(r"[^a-z1-9]*([a-z]{3} )?[1-9][^a-z/:]*(e[+-]?\d+| [a-z]{3})?\s*", re.I)
+_POSITIVE = re.compile(r"[^a-z1-9]*([a-z]{3} )?[1-9][^a-z/:-]*(e[+-]?\d+| [a-z]{3})?\s*", re.I)
 _CODES = {"0", "1", "2", "-1", "+1", "0.0", "1.0", "-1.0", "true", "false"}
 _SAMPLE = 200
 
@@ -106,7 +106,11 @@ class Layout:
             columns = [columns[-(side == "put")]]
         elif len(columns) == 1:  # BID stands for BID.1 too
             columns = [n for n, other in enumerate(self._words) if other == word] or columns
-        self._matches = [m for m in self._matches if m.column not in columns or m.rank == _NAMED]
+        self._matches = [
+            m
+            for m in self._matches
+            if m.column not in columns or m.rank == _NAMED or m.field in ("root", "time")
+        ]
         for column in columns:
             in_symbol = field in symbols.Contract._fields and self._holds(column, "symbol")
             own = side or headings.sided(self._words[column], self._words)[0]
@@ -152,6 +156,8 @@ class Layout:
             return bool(values & cells.SIGNS.keys()) or is_coded or self._words[column] == "kind"
         if field == "symbol":
             return any(map(symbols.parse, self._sample(column)))
+        if field == "date" and headings.is_loose(self._words[column], field):
+            return all(map(cells.is_date, sample := self._sample(column))) and bool(sample)
         if field == "morning" and not self._words[column].startswith("am"):
             return any(cell.strip().lower() in ("am", "pm") for cell in self._sample(column))
         if field in ("underlying", "root"):
@@ -164,6 +170,8 @@ class Layout:
         if not sample or any(map(symbols.parse, sample)):
             return False
         if "spot" in headings.meanings(word) and any(map(_POSITIVE.fullmatch, sample)):
+            return False
+        if word == "name" and re.search(r"(?i)\d|\b(call|put)", " ".join(sample)):
             return False
         strike = next((n for n, w in enumerate(self._words) if "strike" in headings.meanings(w)), 0)
         pairs = {(row[column], row[strike]) for row in self._sheet.rows}

@@ -23,11 +23,11 @@ def pairs(quotes: pd.DataFrame) -> pd.DataFrame:
 def slope(quotes: pd.DataFrame) -> float:
     """Roughly, the fall of C − P for each unit of strike: near 1, if both are in one unit.
 
-    NaN if no expiry has three pairs.
+    NaN if no expiry has two pairs.
     """
     found = []
     for _, rows in pairs(quotes[["maturity", "strike", "sign", "price"]]).groupby("maturity"):
-        if len(rows) >= 3:
+        if len(rows) >= 2:
             steps = rows[["gap", "strike"]].diff(len(rows) // 2)
             found.append(-(steps["gap"] / steps["strike"]).median())
     return float(np.median(found)) if found else np.nan

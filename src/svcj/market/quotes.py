@@ -10,7 +10,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from svcj.market import black, crosschecks, expiries, forwards, matrix, selection, units, values
+from svcj.market import (
+    black,
+    cells,
+    crosschecks,
+    expiries,
+    forwards,
+    matrix,
+    selection,
+    units,
+    values,
+)
 from svcj.market.chain import arrays
 from svcj.market.columns import Columns, is_header
 from svcj.market.draft import Draft
@@ -47,10 +57,10 @@ def read_quotes(
 ) -> pd.DataFrame:
     """Read option quotes from a DataFrame, a text file, a workbook, gzip, zip or Parquet.
 
-    `date`, `underlying` and `expiry` select rows, and `sheet` a workbook's sheet or a zip's file.
-    `date`, `expiry` and `kind` also supply what the file lacks. `spot` and `rate` win over the
-    file's. `columns` maps our fields to the file's headings, or to None for none. `maturities`
-    (years) and `moneyness` (strike over forward) are ranges to keep.
+    `date`, `expiry` and `kind` select rows, or supply what the file lacks. `underlying` selects
+    too, and `sheet` picks a workbook's sheet or a zip's file. `spot` and `rate` win over the
+    file's. `columns` maps our fields to the file's headings, or to None for no column.
+    `maturities` (years) and `moneyness` (strike over forward) are ranges to keep.
 
     The rest settle what a file leaves open: `decimal` is "." or ",", the units of volatilities and
     of rates are "percent" or "fraction", that of maturities is "days" or "years", that of prices
@@ -174,6 +184,8 @@ def _filter(draft: Draft) -> None:
             inside = found.between(ends[0] * (1 - 1e-9), ends[1] * (1 + 1e-9))
             fix = f"{name}, as the quotes run from {found.min():.3g} to {found.max():.3g}"
             draft.drop(f"outside {name}", ~inside, fix)
+    if kind := draft.reading.kind:
+        draft.drop("of the other kind", draft.table["sign"] == -cells.SIGNS[kind], "kind")
 
 
 def _invert(draft: Draft) -> None:

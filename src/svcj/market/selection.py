@@ -5,15 +5,14 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from svcj.market import cells, symbols
+from svcj.market import cells, strays, symbols
 from svcj.market.draft import Draft
 from svcj.market.sheet import listing
 from svcj.support.arrays import Booleans
 
 _OPTION = ["maturity", "strike", "sign"]
 _APART = 0.005  # of a price, between two quotes of one option
-_SPOTS_APART = 1.15
-_MOST_CHAINS = 50
+_LEVELS_APART = 1.1
 _NO_OPTIONS = {"xx", "ff", "f", "fut", "future", "futures", "stock", "stk", "index"}
 
 
@@ -74,6 +73,7 @@ def settle_repeats(draft: Draft) -> None:
         if (earlier := time < latest).any():
             draft.drop("quoted again later", earlier)
             draft.use("time")
+    _drop_rival_roots(draft)
     table = draft.table
     value = table["price" if draft.has_prices else "volatility"]
     ranges = value.groupby([table[key] for key in _OPTION]).agg(["size", "min", "max"])
@@ -83,26 +83,35 @@ def settle_repeats(draft: Draft) -> None:
         if fix := _separator(draft):
             raise ValueError(f"{draft.name}: {fault}. {fix}")
         draft.warnings.append(f"{fault}: keep the rows of one underlying and one time")
-    low, high = table["spot"].min(), table["spot"].max()
-    if high > _SPOTS_APART * low:
-        draft.warnings.append(
-            f"the spot runs from {low:g} to {high:g}, as if there were several underlyings or "
-            "days: say which column tells them apart, with underlying or date in columns"
-        )
+    forwards = table.groupby("maturity")["forward"]
+    for what, ratio in (
+        ("the spot varies", table["spot"].max() / table["spot"].min()),
+        ("one expiry's forward varies", (forwards.max() / forwards.min()).max()),
+    ):
+        if ratio > _LEVELS_APART:
+            draft.warnings.append(f"{what} by {ratio - 1:.0%}. {strays.chains(draft)}")
+
+
+def _drop_rival_roots(draft: Draft) -> None:
+    """Where another root quotes the same options as the underlying's own, it is another product."""
+    table, names = draft.table, _known(draft.columns.text("underlying"))
+    if names and "root" in draft.columns and table.duplicated(_OPTION).any():
+        roots = pd.Series(draft.columns.text("root")).loc[table.index].map(symbols.ticker)
+        own = {symbols.ticker(names[0])}
+        is_own = roots.map(lambda root: root in own or bool(symbols.morning_root(root, own)))
+        shared = is_own.groupby([table[key] for key in _OPTION], dropna=False).transform("any")
+        draft.drop("of other roots", roots.isin(roots[shared & ~is_own]))
 
 
 def _separator(draft: Draft) -> str | None:
     """How to part the repeats, if some column of few values does so."""
-    sheet, table = draft.columns.sheet, draft.table[_OPTION]
-    candidates = {"": draft.columns.text("root")} | {
-        sheet.names[n]: [row[n] for row in sheet.rows] for n in draft.columns.layout.unknown()
-    }
-    for heading, column in candidates.items():
-        labels = [column[n % len(column)] for n in table.index]
-        is_few = len(values := _known(labels)) <= min(_MOST_CHAINS, len(labels) // 3)
+    table, roots = draft.table[_OPTION], draft.columns.text("root")
+    for heading, labels in (("", [roots[n] for n in table.index]), *strays.unknown(draft)):
+        is_few = 1 < len(values := _known(labels)) <= min(strays.MOST_CHAINS, len(labels) // 3)
         if is_few and not table.assign(label=labels).duplicated().any():
-            how = f"set underlying to {listing([heading])} in columns, and " * bool(heading)
-            return f"They belong to {listing(values)}: {how}choose one with underlying"
+            name = "date" if cells.is_date(values[0]) else "underlying"
+            how = f"set {name} to {listing([heading])} in columns, and " * bool(heading)
+            return f"They belong to {listing(values)}: {how}choose one with {name}"
     return None
 
 

@@ -20,6 +20,7 @@ MOST_BYTES = 100_000_000
 MOST_ROWS = 1_000_000
 _MOST_COLUMNS = 500
 _MOST_TITLES = 100  # lines above the header
+_MOST_BREAKS = 50  # of lines, within the headings
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,13 @@ def load(path: str | os.PathLike[str]) -> bytes:
 def parse(data: bytes, name: str, is_header: Callable[[list[str]], bool]) -> Sheet:
     require_room(name, max(data.count(b"\n"), data.count(b"\r")), 1)
     stream, tried = io.StringIO(_decoded(data), newline=None), []
-    first = list(islice(stream, 2 * _MOST_TITLES))  # a heading may run over several lines
+    first = list(islice(stream, _MOST_TITLES + _MOST_BREAKS))
     try:
         for above in range(min(len(first), _MOST_TITLES)):
             for delimiter in ",;\t|":
-                tried.append(row := next(_reader(first[above:], delimiter), []))
+                tried.append(
+                    row := next(_reader(first[above : above + _MOST_BREAKS], delimiter), [])
+                )
                 if _heads(row, is_header):
                     reader = _reader(chain(first[above:], stream), delimiter)
                     rows = ((above + reader.line_num, row) for row in reader)

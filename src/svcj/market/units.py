@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from svcj.market import parity
+from svcj.market import parity, strays
 from svcj.market.draft import Draft
 
 _THOUSANDTHS = 1e-3
@@ -32,17 +32,11 @@ def settle_prices(draft: Draft) -> None:
     if reading.price_unit == "underlying" or (in_coin and reading.price_unit is None):
         _leave_coin(draft)
         slope = parity.slope(draft.table)
-    if slope < -1 / _NEAR:
-        raise ValueError(
-            f"{draft.name} has calls that rise with the strike and puts that fall: the kinds are "
-            "the wrong way round, so correct them, or say which column is which with columns"
-        )
     if not np.isnan(slope) and not is_near(slope, 1):
         raise ValueError(
             f"{draft.name} breaks put–call parity: a call less a put falls by {slope:.3g} for each "
             f"unit of strike, and not by about 1. If {draft.heading(*draft.source)} and the "
-            "strikes are in different units, set strike_unit or price_unit; if the rows are of "
-            "several underlyings, say which column tells them apart with columns"
+            "strikes are in different units, set strike_unit or price_unit. " + strays.chains(draft)
         )
 
 

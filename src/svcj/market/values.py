@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from svcj.market import cells, parity, shapes
+from svcj.market import cells, parity, shapes, strays
 from svcj.market.draft import LARGEST_VOLATILITY, Draft
 from svcj.market.sheet import listing
 from svcj.market.units import is_near, level_of
@@ -63,7 +63,7 @@ def _are_volatilities(draft: Draft, trial: pd.DataFrame) -> bool:
         raise ValueError(
             f"{draft.name} has numbers under {draft.heading(*draft.source)} that cannot be prices "
             "at these strikes. If they are volatilities, set volatility_unit to percent; if not, "
-            "check spot and strike_unit, and set price_unit to currency"
+            "check columns, spot and strike_unit, or set price_unit to currency"
         )
     return True
 
@@ -115,15 +115,30 @@ def _prices(draft: Draft, signs: "pd.Series[float]") -> None:
     draft.table["sign"] = signs
     draft.drop("incomplete", signs.isna())
     _add_middle(draft, "price", [draft.numbers(name) for name in draft.source])
-    if draft.source == ("last",):
-        fix = "if a column has bids and asks or a settlement price, name it with columns"
-        draft.warnings.append(
-            f"the prices under {draft.heading('last')} are last trades, which may be stale: {fix}"
+    trend = shapes.trends(draft.table, draft.table["sign"])
+    if trend.count() > 2 and (trend == -draft.table["sign"]).mean() > 0.7:
+        raise ValueError(
+            f"{draft.name} has calls that rise with the strike, or puts that fall: the kinds are "
+            "the wrong way round, so check kind, or say which column is which with columns"
         )
-        if "volume" in draft.columns:
-            idle = draft.columns.hints("volume")[draft.table.index] == 0
-            draft.drop("not traded that day", idle, "columns")
-            draft.use("volume")
+    if len(draft.source) == 1 and not draft.columns.layout.is_named("price"):
+        _check_staleness(draft)
+
+
+def _check_staleness(draft: Draft) -> None:
+    """A lone price may be a last trade, beside quotes under headings that we do not know."""
+    is_last, others = draft.source == ("last",), strays.prices(draft)
+    if is_last or len(others) > 1:
+        are = "are" if is_last else "may be"
+        draft.warnings.append(
+            f"the prices under {draft.heading(*draft.source)} {are} last "
+            f"trades, which may be stale: if {listing(others) or 'other columns'} hold bids and "
+            "asks or a settlement price, say so with columns"
+        )
+    if is_last and "volume" in draft.columns:
+        idle = draft.columns.hints("volume")[draft.table.index] == 0
+        draft.drop("not traded that day", idle, "columns")
+        draft.use("volume")
 
 
 def _volatilities(draft: Draft) -> None:
