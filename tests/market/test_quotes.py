@@ -153,7 +153,7 @@ def test_a_mutated_file_gives_quotes_or_a_value_error(read, layout):
         b"nan",
         b"\xe2\x82\xac",
     ]
-    for _ in range(20):
+    for _ in range(40):
         data = LAYOUTS[layout].encode()
         for _ in range(rng.integers(1, 4)):
             at = rng.integers(len(data) if rng.random() < 0.7 else 150)

@@ -1,10 +1,13 @@
 """Forwards and discounts from put–call parity,  C − P = D·(F − K)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from svcj.support.arrays import Floats
 
+OPTION = ["maturity", "strike", "sign"]  # the columns that tell quotes apart
 # Strikes around the forward, where quotes are tightest and early exercise matters least.
 _NEAREST = 12
 RATE_DOUBT = 0.01  # a slope gives the rate if its standard error is below this
@@ -12,12 +15,15 @@ USUAL_RATES = -0.02, 0.25  # beyond these, early exercise or stale prices have b
 
 
 def pairs(quotes: pd.DataFrame) -> pd.DataFrame:
-    """A row for each strike that has both prices, with their `gap`, C − P."""
-    priced = quotes.dropna(subset="price")
-    calls, puts = (
-        priced[priced["sign"] == sign].groupby(["maturity", "strike"]).median() for sign in (1, -1)
-    )
-    return calls.assign(gap=calls["price"] - puts["price"]).dropna(subset="gap").reset_index()
+    """The call of each strike that has both prices, with their `gap`, C − P. They are in order of
+    maturity and strike."""
+    priced = quotes[quotes["price"].notna()]
+    if priced.duplicated(OPTION).any():
+        priced = priced.groupby(OPTION, as_index=False).median()
+    maturity, strike, sign, price = (priced[name].to_numpy(float) for name in (*OPTION, "price"))
+    keys, calls, puts = maturity + 1j * strike, np.flatnonzero(sign > 0), np.flatnonzero(sign < 0)
+    _, call, put = np.intersect1d(keys[calls], keys[puts], return_indices=True)
+    return priced.iloc[calls[call]].assign(gap=price[calls[call]] - price[puts[put]])
 
 
 def slope(quotes: pd.DataFrame) -> float:
@@ -26,26 +32,15 @@ def slope(quotes: pd.DataFrame) -> float:
     NaN if no expiry has two pairs.
     """
     found = []
-    for _, rows in pairs(quotes[["maturity", "strike", "sign", "price"]]).groupby("maturity"):
-        if len(rows) >= 2:
-            steps = rows[["gap", "strike"]].diff(len(rows) // 2)
-            found.append(-(steps["gap"] / steps["strike"]).median())
+    for _, strike, gap in _lines(pairs(quotes)):
+        half = strike.size // 2
+        found.append(np.median((gap[:-half] - gap[half:]) / (strike[half:] - strike[:-half])))
     return float(np.median(found)) if found else np.nan
 
 
 def rates(quotes: pd.DataFrame) -> pd.DataFrame:
     """By maturity: the `rate` of each slope, however absurd, and its standard error, `doubt`."""
-    near = _nearest(quotes[["maturity", "strike", "sign", "price"]])
-    groups = near.groupby("maturity")
-    k, gap = (near[c] - groups[c].transform("mean") for c in ("strike", "gap"))
-    sums = (
-        pd.DataFrame({"kk": k * k, "kg": k * gap, "gg": gap * gap}).groupby(near["maturity"]).sum()
-    )
-    count, maturity = groups.size(), sums.index.to_series()
-    fall = (-sums["kg"] / sums["kk"]).where(lambda d: d > 0)
-    scatter = (sums["gg"] - fall**2 * sums["kk"]).clip(lower=0) / (count - 2).clip(lower=1)
-    doubt = (scatter / sums["kk"]) ** 0.5 / maturity + RATE_DOUBT / 2 * (count == 2)
-    return pd.DataFrame({"rate": -np.log(fall) / maturity, "doubt": doubt}).dropna()
+    return _rates(_nearest(quotes))
 
 
 def implied(quotes: pd.DataFrame, discount: Floats, fallback: Floats) -> tuple[Floats, Floats]:
@@ -56,7 +51,7 @@ def implied(quotes: pd.DataFrame, discount: Floats, fallback: Floats) -> tuple[F
     """
     near = _nearest(quotes.assign(known=discount, fallback=fallback))
     given = near.groupby("maturity")[["known", "fallback"]].median()
-    usual = rates(quotes).loc[lambda found: found["rate"].between(*USUAL_RATES)]
+    usual = _rates(near).loc[lambda found: found["rate"].between(*USUAL_RATES)]
     own = usual["rate"].where(usual["doubt"] < RATE_DOUBT).reindex(given.index)
     weights, maturity = 1 / (usual["doubt"] ** 2 + 1e-12), given.index.to_series()
     pooled = np.average(usual["rate"], weights=weights) if len(usual) else np.nan
@@ -72,3 +67,23 @@ def implied(quotes: pd.DataFrame, discount: Floats, fallback: Floats) -> tuple[F
 def _nearest(quotes: pd.DataFrame) -> pd.DataFrame:
     by_size = pairs(quotes).sort_values("gap", key=np.abs, kind="stable")
     return by_size.groupby("maturity").head(_NEAREST)
+
+
+def _rates(near: pd.DataFrame) -> pd.DataFrame:
+    found = []
+    for maturity, strike, gap in _lines(near):
+        k, gap = strike - strike.mean(), gap - gap.mean()
+        if (fall := -(k @ gap) / (k @ k)) > 0:
+            scatter = np.sum((gap + fall * k) ** 2) / max(k.size - 2, 1)
+            doubt = np.sqrt(scatter / (k @ k)) / maturity + RATE_DOUBT / 2 * (k.size == 2)
+            found.append((maturity, -np.log(fall) / maturity, doubt))
+    maturities, values, doubts = np.reshape(found, (-1, 3)).T
+    return pd.DataFrame({"rate": values, "doubt": doubts}, maturities)
+
+
+def _lines(pairs: pd.DataFrame) -> Iterator[tuple[float, Floats, Floats]]:
+    """The strikes and the gaps of each maturity that has two or more."""
+    strike, gap = pairs["strike"].to_numpy(float), pairs["gap"].to_numpy(float)
+    for rows in pairs.groupby("maturity").indices.values():
+        if len(rows) > 1:
+            yield pairs["maturity"].iloc[rows[0]], strike[rows], gap[rows]

@@ -7,10 +7,10 @@ import pandas as pd
 
 from svcj.market import cells, strays, symbols
 from svcj.market.draft import Draft
+from svcj.market.parity import OPTION
 from svcj.market.sheet import listing
 from svcj.support.arrays import Booleans
 
-_OPTION = ["maturity", "strike", "sign"]
 _APART = 0.005  # of a price, between two quotes of one option
 _LEVELS_APART = 1.1
 _NO_OPTIONS = {"xx", "ff", "f", "fut", "future", "futures", "stock", "stk", "index"}
@@ -65,18 +65,18 @@ def settle_repeats(draft: Draft) -> None:
     """Of an option that is quoted through the day, the last quote counts. Any other repeats may
     be chains that we could not tell apart."""
     table = draft.table
-    if table.duplicated(_OPTION).any() and "time" in draft.columns:
+    if table.duplicated(OPTION).any() and "time" in draft.columns:
         stamps = draft.columns.text("time")
         times = {stamp: cells.time_of_day(stamp) for stamp in {*stamps}}
         time = pd.Series([times[stamps[n]] for n in table.index], table.index)
-        latest = time.groupby([table[key] for key in _OPTION], dropna=False).transform("max")
+        latest = time.groupby([table[key] for key in OPTION], dropna=False).transform("max")
         if (earlier := time < latest).any():
             draft.drop("quoted again later", earlier)
             draft.use("time")
     _drop_rival_roots(draft)
     table = draft.table
     value = table["price" if draft.has_prices else "volatility"]
-    ranges = value.groupby([table[key] for key in _OPTION]).agg(["size", "min", "max"])
+    ranges = value.groupby([table[key] for key in OPTION]).agg(["size", "min", "max"])
     repeated = ranges[ranges["size"] > 1]
     if len(repeated) and (gap := (repeated["max"] / repeated["min"] - 1).median()) > _APART:
         fault = f"{len(repeated)} options are quoted more than once, typically {gap:.0%} apart"
@@ -95,17 +95,17 @@ def settle_repeats(draft: Draft) -> None:
 def _drop_rival_roots(draft: Draft) -> None:
     """Where another root quotes the same options as the underlying's own, it is another product."""
     table, names = draft.table, _known(draft.columns.text("underlying"))
-    if names and "root" in draft.columns and table.duplicated(_OPTION).any():
+    if names and "root" in draft.columns and table.duplicated(OPTION).any():
         roots = pd.Series(draft.columns.text("root")).loc[table.index].map(symbols.ticker)
         own = {symbols.ticker(names[0])}
         is_own = roots.map(lambda root: root in own or bool(symbols.morning_root(root, own)))
-        shared = is_own.groupby([table[key] for key in _OPTION], dropna=False).transform("any")
+        shared = is_own.groupby([table[key] for key in OPTION], dropna=False).transform("any")
         draft.drop("of other roots", roots.isin(roots[shared & ~is_own]))
 
 
 def _separator(draft: Draft) -> str | None:
     """How to part the repeats, if some column of few values does so."""
-    table, roots = draft.table[_OPTION], draft.columns.text("root")
+    table, roots = draft.table[OPTION], draft.columns.text("root")
     for heading, labels in (("", [roots[n] for n in table.index]), *strays.unknown(draft)):
         is_few = 1 < len(values := _known(labels)) <= min(strays.MOST_CHAINS, len(labels) // 3)
         if is_few and not table.assign(label=labels).duplicated().any():
