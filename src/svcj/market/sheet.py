@@ -80,7 +80,7 @@ def load(path: str | os.PathLike[str]) -> bytes:
 
 
 def parse(data: bytes, name: str, is_header: Callable[[list[str]], bool]) -> Sheet:
-    require_room(name, max(data.count(b"\n"), data.count(b"\r")), 1)
+    require_room(name, breaks := max(data.count(b"\n"), data.count(b"\r")), 1)
     stream, tried = io.StringIO(_decoded(data), newline=None), []
     first = list(islice(stream, _MOST_TITLES + _MOST_BREAKS))
     try:
@@ -90,6 +90,7 @@ def parse(data: bytes, name: str, is_header: Callable[[list[str]], bool]) -> She
                     row := next(_reader(first[above : above + _MOST_BREAKS], delimiter), [])
                 )
                 if _heads(row, is_header):
+                    require_room(name, breaks - above - 1 + _MOST_TITLES, 1)
                     reader = _reader(chain(first[above:], stream), delimiter)
                     rows = ((above + reader.line_num, row) for row in reader)
                     return _filled(name, "".join(first[:above]), next(rows)[1], rows, delimiter)
