@@ -85,9 +85,13 @@ class Columns:
         if name == "kind" and any(self.layout.sides):
             return {}
         found = {side: self.layout.column(name, side) for side in self.layout.sides}
-        if name in symbols.Contract._fields and {*found.values()} == {None} and name in self:
+        if name in symbols.Contract._fields and not self.has_own(name) and name in self:
             return self.headings("symbol")
         return {side: self.sheet.names[n] for side, n in found.items() if n is not None}
+
+    def has_own(self, name: str) -> bool:
+        """True if a column gives the field, and not the symbols."""
+        return any(self.layout.column(name, side) is not None for side in self.layout.sides)
 
     def says_percent(self, name: str) -> bool:
         words = map(headings.word, self.headings(name).values())

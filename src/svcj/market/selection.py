@@ -57,7 +57,12 @@ def choose_chain(draft: Draft) -> None:
         if len(found) > 1
     ]
     if faults:
-        raise ValueError(f"{draft.name} has quotes of {'; and of '.join(faults)}")
+        fields = ("underlying", "root", "symbol") if len(names) > 1 else ("date",)
+        field = next(f for f in fields if f in draft.columns and draft.columns.has_own(f))
+        raise ValueError(
+            f"{draft.name} has quotes of {'; and of '.join(faults)}. If {draft.heading(field)} "
+            f"means something else, set {field} to None in columns"
+        )
     draft.use("underlying")
 
 
