@@ -1,13 +1,17 @@
 """Copies of the project, in which tests drive real Snakemake."""
 
+import atexit
+import json
 import os
 import shutil
 import subprocess
 import sys
 import tarfile
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -25,6 +29,8 @@ TINY = {
     "reference_mesh": 0.1,
     "diagnostics": {"mesh_ratios": [1.6]},
     "closures": {"y_min": [1.0], "steps": 4},
+    "resolution": {"models": [], "steps": 4},
+    "robustness": {"maturity": [0.5], "y_min": [1.0], "x_max": [2.0], "steps": 4},
     "timing": {"repeats": 1},
     "peer": {"enabled": False},
 }
@@ -76,7 +82,14 @@ class Project:
         return result.stdout
 
     def snakemake(self, *arguments, succeeds=True):
-        return self.run(self.python, "-m", "snakemake", *arguments, succeeds=succeeds)
+        if self.python != Path(sys.executable):
+            return self.run(self.python, "-m", "snakemake", *arguments, succeeds=succeeds)
+        with tempfile.NamedTemporaryFile("r") as output:
+            words = map(str, (self.root, output.name, *arguments))
+            print(json.dumps(list(words)), file=_warm().stdin, flush=True)
+            status, said = int(_warm().stdout.readline()), output.read()
+        assert (status == 0) == succeeds, said[-5000:]
+        return said
 
     def cache(self):
         """Each cached file, with the time when it was written."""
@@ -111,6 +124,16 @@ class Project:
     def append(self, name, text):
         with (self.root / name).open("a") as file:
             file.write(text)
+
+
+@cache
+def _warm():
+    command, pipe = [sys.executable, "-P", ROOT / "tests/warm.py"], subprocess.PIPE
+    server = subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, text=True, env=Project(ROOT).environment
+    )
+    atexit.register(server.communicate)
+    return server
 
 
 def started(project, *arguments):

@@ -38,6 +38,7 @@ rule record:
         PLAN.record.paths,
     log:
         f"{LOGS}/record.log",
+    priority: 10**9
     localrule: True
     run:
         BUILD.record()

@@ -126,7 +126,9 @@ class Build:
             )
         self._in_use = {job.path for receipt, job in self.store.jobs.items() if receipt in wanted}
         self._in_use |= provenance.still_used(self.plan.record, self.plan.cached)
-        self.record()
+        (path,) = self.plan.record.paths
+        if path not in wanted or Path(path).exists():  # or else its own rule writes it
+            self.record()
 
     def record(self) -> None:
         job = self.plan.record

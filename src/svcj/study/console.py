@@ -98,11 +98,12 @@ def after_touch(build: Build) -> Iterator[str]:
 
 
 def _out_of_date(build: Build) -> set[str]:
+    usual = set(build.plan.everything)
     return {
         path
         for rule, objection in build.objections.items()
         for path in build.plan.jobs[rule].paths
-        if objection and rule != "record" and Path(path).exists()
+        if objection and rule != "record" and path in usual and Path(path).exists()
     }
 
 

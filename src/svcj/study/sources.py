@@ -1,14 +1,13 @@
 """Which code a job imports, and a digest of what that code does."""
 
-import ast
 import hashlib
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from svcj.moved import HOMES
+from svcj.study import syntax
 from svcj.support.shipped import PACKAGE
 
 OWN = "schemes"  # the folder of a study's own code
@@ -37,10 +36,10 @@ class Code(NamedTuple):
     @property
     def digest(self) -> str:
         """It is the same wherever the package and the study lie."""
-        tops = [*self.folders, PACKAGE]
+        tops = [str(top) for top in (*self.folders, PACKAGE)]
         named = (
-            f"{path.relative_to(next(filter(path.is_relative_to, tops)))} {mark.meaning}"
-            for path, mark in self.files.items()
+            f"{name.removeprefix(next(filter(name.startswith, tops)))} {mark.meaning}"
+            for name, mark in zip(map(str, self.files), self.files.values(), strict=True)
         )
         return digest("\n".join(sorted(named)).encode())
 
@@ -93,7 +92,7 @@ def imported_by(roots: frozenset[str], scripts: frozenset[Script] = frozenset())
 
 def forget() -> None:
     """Read the files afresh, as a process that outlives an edit must."""
-    for memory in (imported_by, _path, _module):
+    for memory in (imported_by, _listing, _path, _module):
         memory.cache_clear()
 
 
@@ -113,21 +112,12 @@ def means_the_same(path: Path, content: bytes, planned: Fingerprint) -> bool:
 def _fingerprint(path: Path, content: bytes) -> Fingerprint:
     if path.suffix != ".py":
         return Fingerprint(digest(content), digest(content.replace(b"\r\n", b"\n")))
-    return Fingerprint(digest(content), digest(_words(ast.parse(content)).encode()))
+    return Fingerprint(digest(content), syntax.outline(content).meaning)
 
 
-def _words(node: object) -> str:
-    """Like ast.dump, without the statements that are only a string."""
-    if isinstance(node, list):
-        return f"[{','.join([_words(item) for item in node if not _is_docstring(item)])}]"
-    if isinstance(node, ast.AST):
-        parts = [_words(getattr(node, field, None)) for field in node._fields]
-        return f"{type(node).__name__}({','.join(parts)})"
-    return repr(node)
-
-
-def _is_docstring(node: object) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+@cache
+def _listing(folder: Path) -> frozenset[str]:
+    return frozenset(path.name for path in folder.iterdir())
 
 
 @cache
@@ -136,7 +126,7 @@ def _path(name: str, home: Path) -> Path | None:
     # The listing tells `Model` from `model`, which some file systems do not.
     if stem.parent.is_dir():
         for entry, path in ((stem, stem / "__init__.py"), (stem.with_suffix(".py"),) * 2):
-            if path.is_file() and entry in stem.parent.iterdir():
+            if path.is_file() and entry.name in _listing(stem.parent):
                 return path
     return None
 
@@ -147,42 +137,27 @@ def _module(name: str, home: Path) -> _Module | None:
         return None
     content = path.read_bytes()
     try:
-        tree = ast.parse(content, path)
+        outline = syntax.outline(content)
     except SyntaxError as error:
         raise ValueError(
-            f"{path.relative_to(home)} does not import (line {error.lineno}): SyntaxError: "
-            f"{error.msg}"
+            f"{path.relative_to(home)} does not import (line {error.lineno}): "
+            f"SyntaxError: {error.msg}"
         ) from None
-    words = _words(tree)
-    module = _Module({path: Fingerprint(digest(content), digest(words.encode()))}, set(), set())
     package = name if path.stem == "__init__" else name.rpartition(".")[0]
-
-    def scan(nodes: Iterable[ast.AST], into: set[str]) -> None:
-        for node in nodes:
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                into.update(_imported(node, package))
-            elif isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING"):
-                scan(node.body, module.deferred)
-                scan(node.orelse, into)
-            elif not isinstance(node, ast.expr):
-                scan(ast.iter_child_nodes(node), into)
-
-    scan(tree.body, module.imports)
-    for data in path.parent.iterdir():
-        is_named = f"'{data.name}'" in words or f"/{data.name}'" in words
-        if data.suffix not in ("", ".py") and is_named and data.is_file():
-            module.files[data] = _fingerprint(data, data.read_bytes())
-    return module
+    files = {path: Fingerprint(digest(content), outline.meaning)}
+    for data in map(path.with_name, outline.file_names):
+        if data.is_file():
+            files[data] = _fingerprint(data, data.read_bytes())
+    imports, deferred = (
+        {_imported(*one, package) for one in found} for found in (outline.imports, outline.deferred)
+    )
+    return _Module(files, imports, deferred)
 
 
-def _imported(node: ast.Import | ast.ImportFrom, package: str) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-        return
-    base = [package.rsplit(".", node.level - 1)[0]] if node.level else []
-    origin = ".".join(filter(None, [*base, node.module]))
-    for alias in node.names:
-        inner = f"{origin}.{alias.name}"
-        is_ours = origin.partition(".")[0] == PACKAGE.name
-        # Where the name is no module, the visit goes on to its parent.
-        yield origin if is_ours and not (inner in HOMES or _path(inner, PACKAGE.parent)) else inner
+def _imported(level: int, origin: str, name: str, package: str) -> str:
+    base = package.rsplit(".", level - 1)[0] if level else ""
+    origin = ".".join(filter(None, [base, origin]))
+    inner = ".".join(filter(None, [origin, name]))
+    is_ours = origin.partition(".")[0] == PACKAGE.name
+    # Where the name is no module, the visit goes on to its parent.
+    return origin if is_ours and not (inner in HOMES or _path(inner, PACKAGE.parent)) else inner

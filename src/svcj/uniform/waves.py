@@ -35,9 +35,8 @@ class WaveSolver:
             return below, centre, above
 
         self._mass = diagonals(mass)
-        self._columns = _Columns(
-            *diagonals(implicit), implicit[:, [0, -1]].transpose(1, 2, 0) @ phases
-        )
+        edges = np.tensordot(implicit[:, [0, -1]].astype(complex), phases, (0, 0))
+        self._columns = _Columns(*diagonals(implicit), edges)
         self._powers = [_doublings(step, nx) for step in _decays(*implicit)]
         onwards, backwards = (_across(powers, nx - 1) for powers in self._powers)
         same = np.eye(len(onwards))

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _LINES = {"extrapolated": "-", "neumann": ":", "exact": "--"}
 _NAMES = {"extrapolated": "extrapolated", "neumann": "$u_y = 0$", "exact": "exact data"}
-_NEGLIGIBLE = 0.1  # a share of the error that would move an order by 0.14 at most
 
 
 def closures(source: Table) -> Figure:
@@ -50,6 +49,7 @@ def numbers(
     yield "closures.steps", str(steps)
     yield "closures.finest", latex.general(errors["h"].min())
     yield "closures.order", str(SCHEMES[scheme].order)
+    yield "closures.any_unstable", errors["l2"].isna().any()
     yield "closures.two", low < high
     for end, y_min in (("low", low), ("high", high), ("here", float(f"{here or low:.10g}"))):
         yield f"closures.{end}", latex.general(y_min)
@@ -110,7 +110,7 @@ def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entr
     caption = (
         r"Largest true error on the first variant's nodes with $|x| \le \result{interior.x_max}$ "
         r"and "
-        r"$y \le \result{closures.here} + \result{interior.y_to}$, to which the others are "
+        r"$y$ within \result{interior.y_to} of its lowest row, to which the others are "
         r"interpolated "
         r"where their nodes differ. The order is between the finest two meshes. With $L_2 = 0$, "
         r"the "
@@ -126,10 +126,9 @@ def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entr
 
 def _checks(checks: pd.DataFrame) -> Iterator[Entry]:
     in_time = checks["change"].isin([tables.TIME, tables.TIME_OF_BOTH])
-    # At second order, halving the step shifts a grid by 3/4 of its error in time.
-    share = (4 / 3 * checks["shift"] / checks["before"])[in_time].max()
+    share = tables.time_share(checks)
     yield "closures.time_share", latex.rounded(100 * share)
-    yield "closures.time_negligible", share < _NEGLIGIBLE
+    yield "closures.time_negligible", share < tables.NEGLIGIBLE
     others = checks[~in_time].set_index("change")
     before = others["before"].iloc[0]
     yield "remainder", latex.scientific(before)

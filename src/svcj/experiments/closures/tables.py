@@ -14,6 +14,7 @@ from svcj.study.schema import Interior
 from svcj.support.lazy import pd
 
 TIME, TIME_OF_BOTH = "half the step", "half the step, against the fine grid"
+NEGLIGIBLE = 0.1  # a share of the error that would move an order by 0.14 at most
 CURED = 1 / 3  # a change explains an error if it leaves less than this share
 
 
@@ -58,6 +59,16 @@ def checks(changes: Sequence[Check]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def time_share(checks: pd.DataFrame) -> float:
+    """The largest error in time, over the error that it is part of."""
+    # At second order, halving the step shifts a grid by 3/4 of its error in time.
+    return float(
+        (4 / 3 * checks["shift"] / checks["before"])[
+            checks["change"].isin([TIME, TIME_OF_BOTH])
+        ].max()
+    )
+
+
 def repair(variants: Sequence[Sequence[Grid[UniformRun]]], window: Interior) -> pd.DataFrame:
     """The largest true error on the first variant's nodes, up to the interior's top."""
     nodes = {grid.run.grid.h: grid.run.grid for grid in variants[0]}
@@ -85,11 +96,15 @@ def cures(table: pd.DataFrame) -> list[pd.DataFrame]:
 
 def summary(table: pd.DataFrame) -> dict[tuple[object, ...], dict[str, float]]:
     """The orders and the last true error of each closure, y_min and scheme in `closures`."""
+
+    def order(rows: pd.DataFrame, norm: str) -> float:
+        return fitted(rows["h"], rows[norm]) if rows[norm].notna().all() else np.nan
+
     return {
         tuple(variant): {
-            "l2": fitted(rows["h"], rows["l2"]),
+            "l2": order(rows, "l2"),
             "l2.pair": finest_pair(rows, "l2"),
-            "linf": fitted(rows["h"], rows["linf"]),
+            "linf": order(rows, "linf"),
             "linf.pair": finest_pair(rows, "linf"),
             "true": rows["linf_exact"].iloc[-1],
         }

@@ -15,6 +15,7 @@ from svcj.experiments.audit import claims
 from svcj.experiments.closures import tables as closures
 from svcj.experiments.closures.tables import CURED
 from svcj.experiments.resolution import law
+from svcj.experiments.robustness.tables import UNSTABLE
 from svcj.model import Model
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
@@ -36,6 +37,7 @@ class Evidence:
     model: Model
     maturity: float
     here: float  # the L2 at which the rules on the lowest row are compared
+    audited: bool = True  # exact data on the lowest row earn no verdict
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self.tables:
@@ -46,6 +48,15 @@ class Evidence:
     def highest(self) -> float:
         return float(self["closures"]["y_min"].max())
 
+    @property
+    def verdict(self) -> str:
+        """The audit's, on the claim of fourth order."""
+        if not (
+            self.audited and (found := claims.CLAIMS[0].test(claims.Tables(self["convergence"])))
+        ):
+            raise NotBuilt
+        return found.verdict
+
     def rule(self, closure: str, y_min: float) -> dict[str, float]:
         """The orders and the true error of the first scheme."""
         table = self["closures"]
@@ -53,9 +64,14 @@ class Evidence:
         return closures.summary(table)[closure, nearest, table["scheme"].iloc[0]]
 
     def order_share(self, closure: str, y_min: float) -> float:
-        """The lower of both fitted orders, over the declared one. NaN if a solve is unstable."""
+        """The lower of both fitted orders, over the declared one.
+
+        It is NaN if a solve is unstable, or if errors in time could account for a change of order.
+        """
+        if not closures.time_share(self["closure_checks"]) < closures.NEGLIGIBLE:
+            return np.nan
         found, scheme = self.rule(closure, y_min), SCHEMES[self["closures"]["scheme"].iloc[0]]
-        return float(np.min([found["l2"], found["linf"]]) / scheme.order + 0 * found["true"])
+        return float(np.min([found["l2"], found["linf"]]) / scheme.order)
 
     def left_by(self, change: str) -> float:
         """The share of the error with exact data that a change of another edge leaves."""
@@ -78,11 +94,10 @@ def finding(test: Test) -> Test:
 
 @finding
 def only_the_interior_has_order(e: Evidence) -> bool:
-    errors = e["convergence"].query("scheme == 'hoc'")
-    found = claims.CLAIMS[0].test(claims.Tables(errors)) if len(errors) else None
-    own = errors[errors["model"] == e["convergence"]["model"].iloc[0]]
+    verdict, errors = e.verdict, e["convergence"]
+    own = errors[errors["model"].eq(errors["model"].iloc[0]) & errors["scheme"].eq("hoc")]
     inner = [finest_pair(own, norm) for norm in ("l2_interior", "linf_interior")]
-    return found is not None and not found.holds and all(order >= 4 * SHARE for order in inner)
+    return verdict != claims.REPRODUCED and all(order >= 4 * SHARE for order in inner)
 
 
 @finding
@@ -93,8 +108,7 @@ def top_edge_lowers_order(e: Evidence) -> bool:
     return raised > usual + 0.3
 
 
-@finding
-def peak_is_low_and_near_the_strike(e: Evidence) -> bool:
+def _peak_is_low_and_near_the_strike(e: Evidence) -> bool:
     nodes = e["error_map"]
     rows = nodes[nodes["scheme"] == nodes["scheme"].iloc[0]]
     peak = rows.iloc[int(np.argmax(rows["error"].abs()))]
@@ -131,7 +145,7 @@ def low_variance_costs_order(e: Evidence) -> bool:
     restored = e.order_share("exact", e.here) < SHARE <= e.order_share("exact", e.highest)
     resolved = law.RESOLVED * width(e.model, e.maturity, e.model.vol_of_vol * e.here)
     return bool(
-        restored and peak_is_low_and_near_the_strike(e) and e["closures"]["h"].min() > resolved
+        restored and _peak_is_low_and_near_the_strike(e) and e["closures"]["h"].min() > resolved
     )
 
 
@@ -214,15 +228,12 @@ def own_model_is_unresolved(e: Evidence) -> bool:
 
 @finding
 def verdict_is_the_same_throughout(e: Evidence) -> bool:
-    verdicts = e["robustness"]["verdict"]
-    ours = claims.CLAIMS[0].test(claims.Tables(e["convergence"]))
-    return ours is not None and len(verdicts) > 1 and set(verdicts) == {ours.verdict}
+    return len(e["robustness"]) > 1 and set(e["robustness"]["verdict"]) == {e.verdict}
 
 
 @finding
 def verdict_depends_on_the_settings(e: Evidence) -> bool:
-    ours = claims.CLAIMS[0].test(claims.Tables(e["convergence"]))
-    return ours is not None and bool(set(e["robustness"]["verdict"]) - {ours.verdict, "unstable"})
+    return bool(set(e["robustness"]["verdict"]) - {e.verdict, UNSTABLE})
 
 
 @finding
@@ -240,6 +251,10 @@ def judged(evidence: Evidence) -> dict[str, bool]:
     return {name: holds(test) for name, test in FINDINGS.items()}
 
 
-def table(sources: Mapping[str, Table], model: Model, maturity: float, here: float) -> pd.DataFrame:
-    evidence = Evidence({name: one.read() for name, one in sources.items()}, model, maturity, here)
+def table(
+    sources: Mapping[str, Table], model: Model, maturity: float, here: float, audited: bool
+) -> pd.DataFrame:
+    evidence = Evidence(
+        {name: one.read() for name, one in sources.items()}, model, maturity, here, audited
+    )
     return pd.DataFrame(judged(evidence).items(), columns=["finding", "holds"])

@@ -25,7 +25,9 @@ def plan(study: Study) -> None:
     }
     tables = {name: table for name, table in sources.items() if table}
     facts = config.model.build(), config.option.maturity, rules.here if rules else 0
-    study.numbers(_flags, study.table("findings", conditions.table, tables, *facts))
+    study.numbers(
+        _flags, study.table("findings", conditions.table, tables, *facts, config.closure != "exact")
+    )
 
 
 def _flags(source: Table) -> Iterator[Entry]:

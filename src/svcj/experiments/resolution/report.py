@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 
 def resolution(source: Table) -> Figure:
+    from matplotlib.ticker import LogLocator
+
     table = source.read()
     figure, (plain, scaled) = style.panels(2, height=2.6)
     widths = sorted(table["width"].dropna().unique())
@@ -39,6 +41,9 @@ def resolution(source: Table) -> Figure:
     style.mesh_axis(plain, table["h"])
     plain.set(ylabel=f"error of {first} / strike")
     scaled.set(xscale="log", yscale="log", xlabel="$h/w$", ylabel="error / strike / $w$")
+    scaled.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    scaled.xaxis.set_major_formatter("{x:g}")
+    scaled.xaxis.set_minor_formatter("")
     style.legend_above(figure)
     return figure
 

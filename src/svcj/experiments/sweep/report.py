@@ -103,6 +103,9 @@ def _curves(prices: Axes, errors: Axes, table: pd.DataFrame, keys: Sequence[str]
     errors.set_ylabel(f"{'largest' if has_exact else 'estimated'} error / strike")
     if (table[column] > 0).any():
         errors.set_yscale("log")
+    if not table["price"].count():
+        errors.text(0.5, 0.5, "no grid has\nthese points", ha="center", transform=errors.transAxes)
+        errors.tick_params(labelleft=False, labelbottom=False)
     for axes in (prices, errors):
         axes.set_xlabel(key)
         if key in _LOGARITHMIC and min(values) > 0:
@@ -145,6 +148,8 @@ def _refused(source: Table) -> list[str]:
 
 
 def refusals(source: Table) -> Iterator[str]:
+    if any(row["reason"] == tables.OUTSIDE for row in source.rows()):
+        yield "Some points of the sweep lie outside their grid: lower y_min, or move the points."
     if reasons := _refused(source):
         yield (
             f"{len(reasons)} solves of the sweep are refused, and marked in its table. The "

@@ -1,0 +1,27 @@
+"""Runs Snakemake in forks of one process, so that the tests import it once.
+
+Each line of input is a folder, a file for the output, and the arguments. svcj is not imported
+here, so each run gets the code of its own project.
+"""
+
+import json
+import os
+import sys
+
+import numpy  # noqa: F401
+import pydantic.main  # noqa: F401
+import scipy  # noqa: F401
+import snakemake.cli
+
+snakemake.cli.get_argument_parser()  # loads the plugins
+for line in sys.stdin:
+    folder, output, *arguments = json.loads(line)
+    if child := os.fork():
+        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        continue
+    os.chdir(folder)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(os.open(output, os.O_WRONLY), 1)
+    os.dup2(1, 2)
+    sys.argv = ["snakemake", *arguments]
+    sys.exit(snakemake.cli.main())
