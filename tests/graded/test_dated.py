@@ -40,7 +40,7 @@ def test_outside_prices(case):
 
 @pytest.mark.parametrize(
     ("field", "counts", "least"),
-    [("x", (30, 45, 68), 3), ("variance", (14, 20, 28), 3), ("steps", (10, 20, 40), 1.8)],
+    [("x", (30, 45, 68), 3), ("variance", (20, 28, 40), 3), ("steps", (10, 20, 40), 1.8)],
 )
 def test_the_local_solver_has_its_orders_against_the_exact_price(field, counts, least):
     """At low variance the differences are upwind, and of third order."""

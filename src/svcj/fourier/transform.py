@@ -80,8 +80,7 @@ def exponents(model: Model, maturity: float, u: Floats) -> Exponents:
     return Exponents(
         diffusion=level * riccati.loading_integral + compensation * maturity,
         loading=riccati.loading,
-        jumps=size
-        * (riccati.jump_integral(upsilon, model.jump_correlation) if upsilon else maturity),
+        jumps=size * riccati.jump_integral(upsilon, model.jump_correlation),
         diffusion_rate=level * riccati.loading + compensation,
         loading_rate=riccati.loading_rate,
         jumps_rate=size / (1 - upsilon * (model.jump_correlation * iz + riccati.loading)),

@@ -54,7 +54,7 @@ class JumpIntegral:
         w[: self._inside.start] = left.cash - left.share * self._outside[0]
         w[self._inside] = u
         w[self._inside.stop :] = right.cash - right.share * self._outside[1]
-        if self._shears:
+        if self._exponential is not None and self._shears:
             gather, (there, back) = kernels().gather, self._shears
             gather(w, *there, self._sheared)
             gather(self._sheared @ self._exponential, *back, w)

@@ -24,7 +24,8 @@ _RATIO = 1.5  # of the fine solve's nodes to the coarse one's, each way; it has 
 # The share of the change in x, in the variance and in time that is taken for the error: with
 # continuous exercise, and without it, where the error in time is of second order and is taken out.
 _SAFETY = {True: np.array([1.1, 1.1, 0.85]), False: np.array([1.1, 1.1, 0.3])}
-_GREEK_SAFETY = np.array([1.65, 1.65, 1.3])
+_ORDER = 4  # in x, at best
+_GREEK_SAFETY = np.array([2.0, 2.0, 1.8])
 
 
 def on_axes(grading: Grading, x: Axis, v: Axis) -> March:
@@ -38,7 +39,9 @@ class Ladder:
     The last solve, which halves the steps, costs as much as the others. It waits until needed.
     """
 
-    def __init__(self, narrow: Grading, size: Size, leak: float) -> None:
+    def __init__(
+        self, narrow: Grading, size: Size, leak: float, earlier: "Ladder | None" = None
+    ) -> None:
         task, wide = narrow.task, narrow.widened()
         self._task, self._terms, self._leak = task, narrow.terms, leak
         self.size, self._steps = size, math.ceil(size.steps / 2)
@@ -50,12 +53,16 @@ class Ladder:
         self._x = task.x + AROUND[:, :1] * x.spacing(task.x)
         around = task.v + AROUND[:, 1:] * v.spacing(task.v) * (np.ptp(task.v) > 0)
         self._v = np.maximum(around, v.nodes[0])
+        # If the change in x falls faster than the order allows, two meshes agree by chance.
+        self._least_in_x: Floats | float = 0.0
+        if earlier and size.x > _RATIO * earlier.size.x and earlier.in_space[0] < 1:
+            self._least_in_x = earlier._in_space[0] * (earlier.size.x / size.x) ** _ORDER
 
     @property
     def in_space(self) -> Floats:
         """The value's largest errors from x and from the variance."""
-        errors: Floats = self._compared(self._surfaces)[1][VALUE].max(axis=1)
-        return np.minimum(errors, 1)
+        largest: Floats = self._in_space.max(axis=1)
+        return np.minimum(largest, 1)
 
     @property
     def by_direction(self) -> Floats:
@@ -82,6 +89,11 @@ class Ladder:
         return found
 
     @cached_property
+    def _in_space(self) -> Floats:
+        errors: Floats = self._compared(self._surfaces)[1][VALUE]
+        return errors
+
+    @cached_property
     def _fine(self) -> Surface:
         return self._finest.solve(self._steps, split=2, track=True)
 
@@ -104,7 +116,9 @@ class Ladder:
         changes = np.abs(np.diff(judged(samples.swapaxes(0, 1)), axis=1)).max(axis=2)
         changes[np.isnan(changes)] = np.inf
         safety = np.array([_SAFETY[self._terms.american], _GREEK_SAFETY, _GREEK_SAFETY])
-        return samples[:, :, 0], safety[:, : len(surfaces) - 1, None] * self._task.weight * changes
+        errors = safety[:, : len(surfaces) - 1, None] * self._task.weight * changes
+        errors[VALUE, 0] = np.maximum(errors[VALUE, 0], self._least_in_x)
+        return samples[:, :, 0], errors
 
 
 def _across_boundary(task: Task, surfaces: Sequence[Surface]) -> Floats:

@@ -63,8 +63,9 @@ def to_tolerance(task: Task, terms: Terms, tol: float) -> Estimate:
     tol = max(tol, ROUNDING)
     grading = grading_for(task, terms, tol / 10)
     size, tried = _affordable(task.put, terms, _first_size(grading, tol)), list[Ladder]()
+    ladder = None
     for _ in range(_MOST_ROUNDS):
-        ladder = Ladder(grading, size, tol / 10)
+        ladder = Ladder(grading, size, tol / 10, ladder)
         # Where the dates set the steps, these are seldom to blame.
         if len(terms.dates) > _MANY_DATES and (errors := ladder.in_space).sum() > tol:
             errors = np.append(errors, 0)
@@ -76,6 +77,7 @@ def to_tolerance(task: Task, terms: Terms, tol: float) -> Estimate:
         size = _affordable(task.put, terms, wanted)
         if math.prod(size) < 1.1 * math.prod(ladder.size) < math.prod(wanted):
             break
+    assert ladder
     return min([*tried, ladder], key=_worst).estimate()
 
 
@@ -106,8 +108,8 @@ def _first_size(grading: Grading, tol: float) -> Floats:
         steps += _STEPS_A_KINK * put.sigma * (0.3 + abs(put.rho)) * min(put.maturity, 1) ** 0.5
     x = _X_DENSITY[terms.american] * span_x
     v = 8 + _V_DENSITY[terms.has_exercise] * span_v * grading.unrest()
-    sizes = tighter ** (1 / np.array(_ORDERS[terms.american])) * (x, v, steps)
-    return np.maximum(sizes, _SMALLEST)
+    sizes: Floats = tighter ** (1 / np.array(_ORDERS[terms.american])) * (x, v, steps)
+    return sizes.clip(_SMALLEST)
 
 
 def _affordable(put: Put, terms: Terms, wanted: Floats) -> Size:
