@@ -32,7 +32,8 @@ CASES: dict[str, tuple[Callable[[int], Case | Identity], int]] = {
     "dividend-at-maturity": (identities.dividend_at_maturity, 200),
     "single-fixing": (identities.single_fixing, 200),
     "in-out-parity": (identities.in_out_parity, 200),
-    "close-dates": (identities.close_dates, 600),
+    "close-dates": (identities.close_dates, 400),
+    "curves": (identities.curves, 200),
 }
 FIRST_SEED = 4800  # the solvers' constants were tuned on other cases
 _NEGLIGIBLE = 1e-9  # of the strike

@@ -15,6 +15,7 @@ from svcj.option import BARRIER_KINDS, DOUBLE_BARRIER_KINDS, KINDS
 from svcj.support.arrays import Floats
 
 _SPREAD = 5e-3  # of the two strikes that make a digital option, from its own
+_INDUCTION = 1e-7  # its own error, at most
 
 
 class Identity(NamedTuple):
@@ -109,7 +110,21 @@ def close_dates(seed: int) -> Identity:
     elif style > 3:
         option = replace(option, barrier=_barrier(rng, times()))
     case = case._replace(model=model, option=option)
-    return Identity([case], induced(*case), noise=1e-7)
+    return Identity([case], induced(*case), noise=_INDUCTION)
+
+
+def curves(seed: int) -> Identity:
+    """The same contracts, under forward rates that jump by up to 12 points."""
+    rng, case = np.random.default_rng([seed, 8]), close_dates(seed).cases[0]
+
+    def drawn() -> list[tuple[float, float]]:
+        times = np.sort(rng.uniform(0, 1.2 * case.option.maturity, rng.integers(2, 7)))
+        totals = np.cumsum(rng.uniform(0, 0.12, times.size) * np.diff(times, prepend=0))
+        return list(zip(times, totals / times, strict=True))
+
+    model = replace(case.model, rate=drawn(), dividend=case.model.dividend and drawn())
+    case = case._replace(model=model)
+    return Identity([case], induced(*case), noise=_INDUCTION)
 
 
 def _start(seed: int, stream: int, constant: bool = False) -> tuple[np.random.Generator, Case]:

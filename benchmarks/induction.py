@@ -23,8 +23,6 @@ def induced(model: Model, option: Option, spot: Floats, variance: float) -> Floa
     edges, h = np.linspace(-reach, reach, _CELLS + 1, retstep=True)
     x, omega = edges[1:] - h / 2, 2 * np.pi * np.fft.rfftfreq(_CELLS, h)
     payoff = np.maximum(option.sign * option.strike * np.expm1(x), 0)
-    drift = model.rate - model.dividend - variance / 2
-    symbol = 1j * omega * drift - variance * omega**2 / 2 - model.rate
 
     def share_above(level: float) -> Floats:
         return np.clip((edges[1:] - np.log(max(level / option.strike, 1e-99))) / h, 0, 1)
@@ -34,12 +32,17 @@ def induced(model: Model, option: Option, spot: Floats, variance: float) -> Floa
         mass = np.interp(after, edges, h * np.append(0, u.cumsum()))
         return np.where(after[:-1] > -reach, np.diff(mass) / np.maximum(np.diff(after), h), u[0])
 
-    def waited(u: Floats, time: float) -> Floats:
+    def accrued(time: float) -> Floats:
+        flat = model.flat(time or 1)
+        return time * np.array([flat.rate, flat.dividend, variance])
+
+    def waited(u: Floats, rate: float, dividend: float, total: float) -> Floats:
         """Cash and shares take up the values at both ends, so that the rest is periodic."""
+        exponent = 1j * omega * (rate - dividend - total / 2) - total * omega**2 / 2 - rate
         shares = np.exp(x) * (u[-1] - u[0]) / (np.exp(x[-1]) - np.exp(x[0]))
         cash = u[0] - shares[0]
-        rest = np.fft.irfft(np.fft.rfft(u - cash - shares) * np.exp(symbol * time))
-        return rest + cash * np.exp(-model.rate * time) + shares * np.exp(-model.dividend * time)
+        rest = np.fft.irfft(np.fft.rfft(u - cash - shares) * np.exp(exponent))
+        return rest + cash * np.exp(-rate) + shares * np.exp(-dividend)
 
     # The value once the barrier is touched, and until then.
     knocks_in, rebate = (barrier.knocks_in, barrier.rebate) if barrier else (False, 0)
@@ -55,6 +58,6 @@ def induced(model: Model, option: Option, spot: Floats, variance: float) -> Floa
             touched, u = paid(touched, dividends[time]), paid(u, dividends[time])
         if time in exercises:
             u = np.maximum(u, payoff)
-        touched, u = waited(touched, time - earlier), waited(u, time - earlier)
+        touched, u = (waited(w, *accrued(time) - accrued(earlier)) for w in (touched, u))
     spline = make_interp_spline(option.strike * np.exp(x[::16]), u[::16], k=5)
     return np.array([spline(spot, n) for n in range(3)])

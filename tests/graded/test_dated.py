@@ -188,6 +188,12 @@ def test_events_of_today_and_dividends_after_maturity():
     assert later == pytest.approx(value(HESTON, CALL, 88) + 0.5, abs=0.2)
 
 
+@pytest.mark.parametrize("rebate", [0, 2])
+def test_a_barrier_that_is_fixed_only_today(rebate):
+    option = replace(CALL, barrier=Barrier("up-and-out", 110, rebate, [0]))
+    assert value(HESTON, option) == pytest.approx([*value(HESTON, CALL)[:2], rebate], abs=1e-9)
+
+
 def test_greeks_are_the_derivatives_of_the_price():
     def quote(spot=100.0, volatility=0.2, time=0.0):
         model = replace(HESTON, theta=0.04, cash_dividends=[(0.2 - time, 3)])

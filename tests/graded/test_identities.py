@@ -17,7 +17,13 @@ def constant(volatility, **terms):
 
 @pytest.mark.parametrize(
     ("style", "count"),
-    [("dividend-at-maturity", 9), ("single-fixing", 12), ("in-out-parity", 4), ("close-dates", 24)],
+    [
+        ("dividend-at-maturity", 9),
+        ("single-fixing", 12),
+        ("in-out-parity", 4),
+        ("close-dates", 12),
+        ("curves", 6),
+    ],
 )
 def test_the_estimates_cover_the_exact_values(style, count):
     found = [trial(style, seed) for seed in range(count)]

@@ -102,7 +102,7 @@ def legs(model: Model, option: Option) -> list[Leg]:
     alive = (-high, -low) if mirrored else (low, high)
     if barrier.monitoring_times is None:
         put = replace(put, floor=alive[0], ceiling=alive[1], at_rest=False)
-    else:
+    elif any(date.fixing for date in dates):
         terms = replace(terms, alive=alive)
     rebate = barrier.rebate / option.strike
     if barrier.knocks_in:  # its rebate is paid where the knock-out survives

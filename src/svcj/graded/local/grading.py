@@ -132,10 +132,14 @@ class Grading:
                 foci.append(_focus(level, between, _FIXING))
                 if (closest := math.sqrt(variance * gaps.min())) < between / 4:
                     foci.append(_focus(level, max(closest, between / 3000), _CLOSE))
-        if first := next((date for date in terms.dates if date.exercise and date.dividend), None):
-            apart = max(math.sqrt(variance * first.tau), first.dividend, peak / 100)
-            if apart < peak / 4:  # from the payoff's kink
-                foci.append(_focus(0, apart, _CLOSE))
+        # How far exercise before a dividend starts from the payoff's kink.
+        moves = [
+            max(math.sqrt(variance * d.tau), d.dividend)
+            for d in terms.dates
+            if d.exercise and d.dividend
+        ]
+        if (apart := min(moves, default=peak)) < peak / 4:
+            foci.append(_focus(0, max(apart, peak / 100), _CLOSE))
         return foci
 
     @cached_property

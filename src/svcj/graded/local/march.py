@@ -24,6 +24,8 @@ _GRADING = 1.5  # after a date, τ grows as this power of the step's number
 _TAPER = 0.8
 _FILLING, _EARLY = 3, 0.1  # the dip lasts for so many h²/v, and this share of the maturity at most
 _BOUNDARY_TIMES = 50
+_LAST_STEPS = 6  # at least, from the first date to today: the Greeks show what they fail to damp
+_PROBE = 1e-8  # of the maturity
 # u is carried with this added. It keeps the values far from the money clear of subnormal numbers.
 _LIFT = 1e-100
 
@@ -40,7 +42,8 @@ def intervals(
     roots = [math.sqrt(end - start) for start, end in pairwise(ends)]
     least = sum(roots) / len(roots) / 2
     totals = [0, *accumulate(max(root, least) for root in roots)]
-    counts = (max(b - a, 2) for a, b in pairwise(round(steps * t / totals[-1]) for t in totals))
+    counts = [max(b - a, 2) for a, b in pairwise(round(steps * t / totals[-1]) for t in totals)]
+    counts[-1] = max(counts[-1], min(steps, _LAST_STEPS))
     for date, (start, end), count in zip(dates, pairwise(ends), counts, strict=True):
         yield date, start + (end - start) * _shares(split * count, terms.american)
 
@@ -102,7 +105,7 @@ class March:
             previous, last_date = None, date.tau
             for start, tau in pairwise(taus.tolist()):
                 k, left_to_do = tau - start, count - 1 - next(counter)
-                if left_to_do < 2:
+                if terms.american and left_to_do < 2:
                     history.append((start, u.copy()))
                 if self._integral:  # extrapolated to the middle of the step
                     jumps = self._integral(u)
@@ -118,8 +121,17 @@ class March:
                 if terms.american and track and left_to_do % every == 0:
                     boundary.append((tau, critical_x(x, u - payoff)))
         next(counter, None)
-        rate = _rate(*history, (put.maturity, u))
-        return Surface(terms, mesh, u, rate, (copy(ends[0]), copy(ends[1])), boundary)
+        today, todays_ends = u.copy(), (copy(ends[0]), copy(ends[1]))
+        if terms.american:  # the PIDE would amplify the noise at the exercise boundary
+            rate = _rate(*history, (put.maturity, u))
+        else:  # the last steps may be long, but one of next to no length evaluates the PIDE
+            k = _PROBE * put.maturity
+            source[inside] = k * self._integral(u) if self._integral else 0
+            for end in ends:
+                end.wait(k)
+            stepper.advance(field, k, source, (ends[0].value, ends[1].value), floor[:0])
+            rate = (u - today) / k
+        return Surface(terms, mesh, today, rate, todays_ends, boundary)
 
 
 def _rate(*levels: tuple[float, Floats]) -> Floats:
