@@ -97,11 +97,11 @@ def simulate(model, maturity, spot, variance, paths, steps, seed):
         moved = x + (m.rate - m.dividend - m.jump_intensity * xi) * k - used / 2 + np.sqrt(used) * w
         noise = m.rho * w + np.sqrt(1 - m.rho**2) * other
         v = v + m.kappa * (m.theta * k - used) + m.vol_of_vol * np.sqrt(used) * noise
-        count = rng.poisson(m.jump_intensity * k, paths)
-        hit = np.flatnonzero(count)
-        z, jumped = rng.gamma(count[hit], m.variance_jump_mean), moved.copy()
-        mean = count[hit] * m.jump_mean + m.jump_correlation * z
-        jumped[hit] += rng.normal(mean, m.jump_std * np.sqrt(count[hit]))
+        arrivals = rng.integers(paths, size=rng.poisson(m.jump_intensity * k * paths))
+        hit, count = np.unique(arrivals, return_counts=True)
+        z, jumped = rng.gamma(count, m.variance_jump_mean), moved.copy()
+        mean = count * m.jump_mean + m.jump_correlation * z
+        jumped[hit] += rng.normal(mean, m.jump_std * np.sqrt(count))
         v[hit] += z
         yield x, moved, jumped, used, v
         x = jumped

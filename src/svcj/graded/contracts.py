@@ -36,10 +36,8 @@ class Leg:
 
     @property
     def is_smooth(self) -> bool:
-        """The spectral solver splits a jump in two, and cannot follow it over a barrier and back.
-
-        With one barrier, it orders the two parts so that none returns. With two it cannot.
-        """
+        # The spectral solver splits a jump in two, and loses a path that one part takes over a
+        # barrier and the other brings back. It can order them so as to avoid that at one barrier.
         put = self.put
         returns = put.upsilon * put.jump_correlation and math.isfinite(put.ceiling - put.floor)
         return not returns and self.terms == Terms(mirrored=self.terms.mirrored)

@@ -8,7 +8,7 @@ after a date, it moves sums and not values, and exercise gains no more than it c
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -29,13 +29,21 @@ _SMOOTH = 1 / 2  # cells: so far must a cut have spread for cubic shares to foll
 _SOON = 1 / 30  # of the maturity: in less time, a kink spreads over under two cells or so
 
 
-def share_above_zero(level: Floats, smooth: bool = True) -> Floats:
+def share_above_zero(level: Floats, smooth: Floats | float = 1.0) -> Floats:
     """For each node, its share of the region where `level` is positive. x is the first axis.
 
-    The cubic shares overshoot. Without `smooth` they are the linear ones, which do not.
+    The cubic shares overshoot, which repeated dates would amplify where nothing diffuses. Columns
+    that are not `smooth` take the linear ones.
     """
+    cubic = _shares(level, _CUBIC)
+    if isinstance(smooth, float) and smooth == 1:
+        return cubic
+    return smooth * cubic + (1 - smooth) * _shares(level, _LINEAR)
+
+
+def _shares(level: Floats, table: Floats) -> Floats:
     share = (level > 0).astype(float)
-    kernels().shares(level, _CUBIC if smooth else _LINEAR, share)
+    kernels().shares(level, table, share)
     return share
 
 
@@ -47,7 +55,7 @@ class Events:
         self._x = mesh.x.nodes[:, None]
         self._payoff, self._rebate = -np.expm1(self._x), terms.rebate * terms.cash(self._x)
         self._dividend = cache(lambda amount: Dividend(terms, mesh.x, amount))
-        self._below, self._alive = cache(self._share_below), cache(self._share_alive)
+        self._below, self._alive = cache(self._share_below), lru_cache(16)(self._share_alive)
         self._since_cut = self._since_fixing = 0.0
         self._forward: tuple[float, float] | None = None  # u is at least cash − share·eˣ
 
@@ -98,15 +106,15 @@ class Events:
         return self._rebate + after
 
     def _share_alive(self, paid: Dividend, gap: float) -> Floats:
-        """Where too little has diffused since the last fixing, cubic shares would pile up."""
+        """At a fixing that comes `gap` before the next."""
         shares: list[Floats] = []
         for cut in map(paid.before, self._terms.alive):
             cell = self._mesh.x.spacing(np.array([cut]))
             smooth = np.minimum(self._mesh.v.nodes * gap / (_SMOOTH * cell) ** 2, 1)
-            shares.append(smooth * self._below(cut) + (1 - smooth) * self._below(cut, False))
+            shares.append(self._share_below(cut, smooth))
         return shares[1] - shares[0]
 
-    def _share_below(self, cut: float, smooth: bool = True) -> Floats:
+    def _share_below(self, cut: float, smooth: Floats | float = 1.0) -> Floats:
         axis = self._mesh.x
         if not axis.nodes[0] < cut < axis.nodes[-1]:
             return np.full((1, 1), float(cut >= axis.nodes[-1]))

@@ -33,7 +33,7 @@ _SHARPEST = 1e-3  # no scale in x is taken to be smaller
 _SMEAR = 0.05  # nor smaller than this share of the way that the drift carries a kink
 _MARGIN = 0.2  # of the domain's width, at least, beyond the points and the strike
 # Over the spectral solver's, whose polynomial extrapolates better. Few paths survive a barrier at
-# a high variance.
+# a high variance, unless a jump has taken them there.
 _CAP, _CAP_AT_A_BARRIER = 2.0, 1.2
 _STEEPEST = 2.2  # ratio of neighbouring cells; at 3, an end's one-sided slope changes its sign
 
@@ -59,7 +59,9 @@ class Grading:
         inner = np.append(task.x, 0)
         left = max(min(found.left, inner.min() - margin), task.put.floor)
         right = min(max(found.right, inner.max() + margin), task.put.ceiling)
-        cap = found.cap * (_CAP_AT_A_BARRIER if _levels(task, terms) else _CAP)
+        cap = found.cap * (
+            _CAP_AT_A_BARRIER if _levels(task, terms) and not task.put.upsilon else _CAP
+        )
         low, high = _between_fixings(task, terms, found.cap, leak)
         return cls(task, terms, Domain(max(left, low), min(right, high), found.least, cap))
 

@@ -57,6 +57,7 @@ def _shares(count: int, tapered: bool) -> Floats:
 def solve(
     put: Put, terms: Terms, mesh: Mesh, steps: int, centre: float, kink: float, track: bool = False
 ) -> Surface:
+    """A single solve."""
     return March(put, terms, mesh, centre, kink).solve(steps, track=track)
 
 

@@ -32,9 +32,9 @@ _STEPS, _STEPS_A_JUMP, _STEPS_A_DATE = 50, 6, 4
 _STEPS_A_KINK = 150  # with early exercise, for each unit of σ·(0.3 + |ρ|)
 _SMALLEST = 56, 16, 0  # fewer nodes would save next to nothing
 _NODES_A_STEP = 4  # in x, at most: far longer steps stir up noise at the exercise boundary
-_MANY_DATES = 100
-_worst = attrgetter("worst")
+_MANY_DATES = 100  # then they set the steps, which are seldom to blame for an error
 _PILOT = Size(72, 16, 18)
+_worst = attrgetter("worst")
 
 
 def least_size(put: Put) -> Size:
@@ -66,9 +66,8 @@ def to_tolerance(task: Task, terms: Terms, tol: float) -> Estimate:
     ladder = None
     for _ in range(_MOST_ROUNDS):
         ladder = Ladder(grading, size, tol / 10, ladder)
-        # Where the dates set the steps, these are seldom to blame.
         if len(terms.dates) > _MANY_DATES and (errors := ladder.in_space).sum() > tol:
-            errors = np.append(errors, 0)
+            errors = np.append(errors, 0)  # and the costliest solve is spared
         elif ladder.worst <= tol:
             return ladder.estimate()
         else:
