@@ -40,7 +40,7 @@ def test_outside_prices(case):
 
 @pytest.mark.parametrize(
     ("field", "counts", "least"),
-    [("x", (30, 45, 68), 3), ("variance", (14, 20, 28), 3), ("steps", (10, 20, 40), 1.8)],
+    [("x", (30, 45, 68), 3), ("variance", (20, 28, 40), 3), ("steps", (10, 20, 40), 1.8)],
 )
 def test_the_local_solver_has_its_orders_against_the_exact_price(field, counts, least):
     """At low variance the differences are upwind, and of third order."""
@@ -186,6 +186,12 @@ def test_events_of_today_and_dividends_after_maturity():
     )
     assert now == 1
     assert later == pytest.approx(value(HESTON, CALL, 88) + 0.5, abs=0.2)
+
+
+@pytest.mark.parametrize("rebate", [0, 2])
+def test_a_barrier_that_is_fixed_only_today(rebate):
+    option = replace(CALL, barrier=Barrier("up-and-out", 110, rebate, [0]))
+    assert value(HESTON, option) == pytest.approx([*value(HESTON, CALL)[:2], rebate], abs=1e-9)
 
 
 def test_greeks_are_the_derivatives_of_the_price():

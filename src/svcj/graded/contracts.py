@@ -36,10 +36,8 @@ class Leg:
 
     @property
     def is_smooth(self) -> bool:
-        """The spectral solver splits a jump in two, and cannot follow it over a barrier and back.
-
-        With one barrier, it orders the two parts so that none returns. With two it cannot.
-        """
+        # The spectral solver splits a jump in two, and loses a path that one part takes over a
+        # barrier and the other brings back. It can order them so as to avoid that at one barrier.
         put = self.put
         returns = put.upsilon * put.jump_correlation and math.isfinite(put.ceiling - put.floor)
         return not returns and self.terms == Terms(mirrored=self.terms.mirrored)
@@ -102,7 +100,7 @@ def legs(model: Model, option: Option) -> list[Leg]:
     alive = (-high, -low) if mirrored else (low, high)
     if barrier.monitoring_times is None:
         put = replace(put, floor=alive[0], ceiling=alive[1], at_rest=False)
-    else:
+    elif any(date.fixing for date in dates):
         terms = replace(terms, alive=alive)
     rebate = barrier.rebate / option.strike
     if barrier.knocks_in:  # its rebate is paid where the knock-out survives

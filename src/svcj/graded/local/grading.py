@@ -33,7 +33,7 @@ _SHARPEST = 1e-3  # no scale in x is taken to be smaller
 _SMEAR = 0.05  # nor smaller than this share of the way that the drift carries a kink
 _MARGIN = 0.2  # of the domain's width, at least, beyond the points and the strike
 # Over the spectral solver's, whose polynomial extrapolates better. Few paths survive a barrier at
-# a high variance.
+# a high variance, unless a jump has taken them there.
 _CAP, _CAP_AT_A_BARRIER = 2.0, 1.2
 _STEEPEST = 2.2  # ratio of neighbouring cells; at 3, an end's one-sided slope changes its sign
 
@@ -59,7 +59,9 @@ class Grading:
         inner = np.append(task.x, 0)
         left = max(min(found.left, inner.min() - margin), task.put.floor)
         right = min(max(found.right, inner.max() + margin), task.put.ceiling)
-        cap = found.cap * (_CAP_AT_A_BARRIER if _levels(task, terms) else _CAP)
+        cap = found.cap * (
+            _CAP_AT_A_BARRIER if _levels(task, terms) and not task.put.upsilon else _CAP
+        )
         low, high = _between_fixings(task, terms, found.cap, leak)
         return cls(task, terms, Domain(max(left, low), min(right, high), found.least, cap))
 
@@ -132,10 +134,14 @@ class Grading:
                 foci.append(_focus(level, between, _FIXING))
                 if (closest := math.sqrt(variance * gaps.min())) < between / 4:
                     foci.append(_focus(level, max(closest, between / 3000), _CLOSE))
-        if first := next((date for date in terms.dates if date.exercise and date.dividend), None):
-            apart = max(math.sqrt(variance * first.tau), first.dividend, peak / 100)
-            if apart < peak / 4:  # from the payoff's kink
-                foci.append(_focus(0, apart, _CLOSE))
+        # How far exercise before a dividend starts from the payoff's kink.
+        moves = [
+            max(math.sqrt(variance * d.tau), d.dividend)
+            for d in terms.dates
+            if d.exercise and d.dividend
+        ]
+        if (apart := min(moves, default=peak)) < peak / 4:
+            foci.append(_focus(0, max(apart, peak / 100), _CLOSE))
         return foci
 
     @cached_property

@@ -32,9 +32,9 @@ _STEPS, _STEPS_A_JUMP, _STEPS_A_DATE = 50, 6, 4
 _STEPS_A_KINK = 150  # with early exercise, for each unit of σ·(0.3 + |ρ|)
 _SMALLEST = 56, 16, 0  # fewer nodes would save next to nothing
 _NODES_A_STEP = 4  # in x, at most: far longer steps stir up noise at the exercise boundary
-_MANY_DATES = 100
-_worst = attrgetter("worst")
+_MANY_DATES = 100  # then they set the steps, which are seldom to blame for an error
 _PILOT = Size(72, 16, 18)
+_worst = attrgetter("worst")
 
 
 def least_size(put: Put) -> Size:
@@ -63,11 +63,11 @@ def to_tolerance(task: Task, terms: Terms, tol: float) -> Estimate:
     tol = max(tol, ROUNDING)
     grading = grading_for(task, terms, tol / 10)
     size, tried = _affordable(task.put, terms, _first_size(grading, tol)), list[Ladder]()
+    ladder = None
     for _ in range(_MOST_ROUNDS):
-        ladder = Ladder(grading, size, tol / 10)
-        # Where the dates set the steps, these are seldom to blame.
+        ladder = Ladder(grading, size, tol / 10, ladder)
         if len(terms.dates) > _MANY_DATES and (errors := ladder.in_space).sum() > tol:
-            errors = np.append(errors, 0)
+            errors = np.append(errors, 0)  # and the costliest solve is spared
         elif ladder.worst <= tol:
             return ladder.estimate()
         else:
@@ -76,6 +76,7 @@ def to_tolerance(task: Task, terms: Terms, tol: float) -> Estimate:
         size = _affordable(task.put, terms, wanted)
         if math.prod(size) < 1.1 * math.prod(ladder.size) < math.prod(wanted):
             break
+    assert ladder
     return min([*tried, ladder], key=_worst).estimate()
 
 
@@ -106,8 +107,8 @@ def _first_size(grading: Grading, tol: float) -> Floats:
         steps += _STEPS_A_KINK * put.sigma * (0.3 + abs(put.rho)) * min(put.maturity, 1) ** 0.5
     x = _X_DENSITY[terms.american] * span_x
     v = 8 + _V_DENSITY[terms.has_exercise] * span_v * grading.unrest()
-    sizes = tighter ** (1 / np.array(_ORDERS[terms.american])) * (x, v, steps)
-    return np.maximum(sizes, _SMALLEST)
+    sizes: Floats = tighter ** (1 / np.array(_ORDERS[terms.american])) * (x, v, steps)
+    return sizes.clip(_SMALLEST)
 
 
 def _affordable(put: Put, terms: Terms, wanted: Floats) -> Size:
