@@ -1,56 +1,46 @@
-"""Cold builds, beside those of the first release. Needs the git history."""
+"""Cold builds, beside those of the last release. Needs the git history."""
 
 import os
-import shutil
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
-FIRST_RELEASE = "2859590"
+RELEASE = "f93f9b6"
 _ROOT = Path(__file__).parent.parent
-_ONE_GRID = """
-from svcj import Model, Option
-from svcj.uniform import grid, solver
-model = Model(rate=0.05, kappa=2, theta=0.01, vol_of_vol=0.25, rho=-0.5, jump_intensity=0.2,
-              jump_mean=-0.5, jump_std=0.4, variance_jump_mean=0.2, jump_correlation=-0.5)
-solver.solve(model, Option("put", 100, 0.5), "hoc", grid.Discretisation(0.025))
-"""
-_WORK = {
-    "hoc, SVCJ, h = 0.025": ("-c", _ONE_GRID),
-    "snakemake replication": ("-m", "snakemake", "replication"),
-    "the quick config": ("-m", "snakemake", "--configfile", "config/quick.yaml"),
-    "the whole paper": ("-m", "snakemake"),
-}
+_EDIT = ("results/replication/figures/convergence.pdf", "--config", "model={rho: -0.7}")
+# The builds of one line share a folder, so the edit follows a complete build.
+_WORK = (
+    {"the quick config": ("--configfile", "config/quick.yaml")},
+    {"the default config": (), "then an edit of rho, to the convergence figure": _EDIT},
+)
 
 
-def _seconds(commit: str, arguments: tuple[str, ...]) -> float:
+def _seconds(commit: str, builds: Iterable[tuple[str, ...]]) -> list[float]:
     """In a fresh copy, so that nothing is cached: not even the compiled loops."""
-    folder = Path(tempfile.mkdtemp())
-    try:
+    with tempfile.TemporaryDirectory() as name:
+        folder, seconds = Path(name), []
         subprocess.run(["git", "archive", "-o", folder / "a.tar", commit], cwd=_ROOT, check=True)
         with tarfile.open(folder / "a.tar") as archive:
             archive.extractall(folder, filter="data")
         subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "src"], check=True)
-        settings = os.environ | {"PYTHONPATH": str(folder / "src"), "OPENBLAS_NUM_THREADS": "1"}
-        start = time.monotonic()
-        subprocess.run(
-            [sys.executable, *arguments], cwd=folder, env=settings, check=True, capture_output=True
-        )
-        return time.monotonic() - start
-    finally:
-        shutil.rmtree(folder)
+        settings = os.environ | {"PYTHONPATH": str(folder / "src")}
+        for arguments in builds:
+            command, start = [sys.executable, "-m", "snakemake", *arguments], time.monotonic()
+            subprocess.run(command, cwd=folder, env=settings, check=True, capture_output=True)
+            seconds.append(time.monotonic() - start)
+        return seconds
 
 
 def report() -> pd.DataFrame:
     rows = []
-    for name, arguments in _WORK.items():
-        before, now = (_seconds(commit, arguments) for commit in (FIRST_RELEASE, "HEAD"))
-        rows.append(
-            {"work": name, f"{FIRST_RELEASE} (s)": before, "HEAD (s)": now, "ratio": now / before}
-        )
-    return pd.DataFrame(rows)
+    for builds in _WORK:
+        before, now = (_seconds(commit, builds.values()) for commit in (RELEASE, "HEAD"))
+        rows += zip(builds, before, now, strict=True)
+    table = pd.DataFrame(rows, columns=["work", RELEASE, "HEAD"])
+    return table.assign(ratio=table["HEAD"] / table[RELEASE])

@@ -1,6 +1,7 @@
 """Run the examples in the README and the manual."""
 
 import re
+import shlex
 
 import pytest
 import yaml
@@ -36,12 +37,14 @@ def test_the_walk_through(project):
     for said in (
         "Solved 12 grids",
         "rho=-0.7",
-        "volatility points",
-        "American put",
-        "exercise today",
+        "h/w = ",
+        "model.rho  -0.5",
+        "The largest difference is",
+        "Solved 2 grids; reused 4 grids",
+        "Removed 10 files",
     ):
         assert said in project.output
-    assert len(list(project.root.glob("results/steep/*.png"))) == 2
+    assert len(list(project.root.glob("results/*.png"))) == 2
 
 
 def test_the_rule_graph_shows_every_rule():
@@ -64,7 +67,9 @@ def test_shell_examples(page, project):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
     for line in (line for line in lines if line and not line.startswith(UNTRIED)):
         planned = re.sub(r"\b(snakemake|make)( |$)", r"\1 --dry-run ", line, count=1)
-        assert project.run("bash", "-c", planned), line
+        program, *words = shlex.split(planned, comments=True)
+        is_build = program == "snakemake"  # which starts sooner this way
+        assert project.snakemake(*words) if is_build else project.run("bash", "-c", planned), line
 
 
 @with_blocks("yaml")

@@ -48,7 +48,7 @@ def test_the_richardson_example_has_its_declared_order():
 
     model, errors = replace(HESTON, theta=0.3), []
     for h in (0.1, 0.05):
-        grid = svcj.Discretisation(h, x_max=3, y_min=0.2, y_max=3.2, mesh_ratio=0.8)
+        grid = svcj.Discretisation(h, x_max=2, y_min=0.2, y_max=3.2, mesh_ratio=1.6)
         error = richardson.solve(model, PUT, grid) - svcj.solve(model, PUT, "hoc", grid).exact()
         errors.append(np.abs(error[np.abs(grid.x) < 1][:, np.abs(grid.y - 1.3) < 0.31]).max())
     assert np.log2(errors[0] / errors[1]) == pytest.approx(richardson.ORDER, abs=0.3)

@@ -1,3 +1,4 @@
+import json
 import sys
 import sysconfig
 import venv
@@ -40,15 +41,19 @@ def test_an_installed_package_lays_out_a_study_that_builds(tmp_path):
     assert (study.root / "config/config.yaml").read_text() == (
         ROOT / "config/config.yaml"
     ).read_text()
-    study.configure(TINY | {"model": {"jump_intensity": 0}})
-    study.snakemake()
+    study.configure(TINY | {"model": {"jump_intensity": 0}, "schemes": ["hoc", "richardson"]})
+    study.replace("Snakefile", "# include:", "include:")
+    assert "Overfull" not in study.snakemake()
+    assert "richardson" in (study.root / "results/tiny/macros.tex").read_text()
+    assert json.loads((study.root / "results/tiny/skew.json").read_text())["shift"] > 0.1
+    assert "skew.json" in (study.root / "results/tiny/.stamps/paper.json").read_text()
     assert (study.root / "results/tiny/paper.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_sweep_runs_through_a_submit_script(tmp_path):
     project = Project.copy(tmp_path)
-    sweep = {"parameter": "model.rho", "values": [-0.9, 0], "size": [60, 20, 6]}
-    project.configure(TINY | {"schemes": ["graded"], "sweep": sweep})
+    sweep = {"parameter": "model.rho", "values": [-0.9, 0], "size": [60, 20, 6], "mesh": 0.2}
+    project.configure(TINY | {"schemes": ["richardson", "graded"], "sweep": sweep})
     submit = project.root / "submit.sh"
     submit.write_text('echo "$1 $2" >> submitted\nsh "$3" > /dev/null 2>&1 &\necho $!\n')
     project.snakemake(
@@ -59,10 +64,12 @@ def test_a_sweep_runs_through_a_submit_script(tmp_path):
         "--seconds-between-status-checks=1",
     )
     submitted = pd.read_csv(project.root / "submitted", sep=" ", header=None)
-    assert len(submitted) == 4
+    assert len(submitted) == 6
     assert (submitted > 0).all(axis=None)
     table = pd.read_csv(project.root / "results/tiny/tables/sweep.csv")
-    assert table["error"].max() < 1e-4
+    errors = table.groupby("scheme")["error"].max()
+    assert errors["graded"] < 1e-4
+    assert errors["richardson"] < 1e-2
     smile = table.pivot_table(index="spot", columns="value", values="implied_volatility")
     assert smile.loc[80, -0.9] < smile.loc[80, 0]  # a negative rho cheapens high strikes
 

@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import tarfile
 
 import pandas as pd
 import pytest
@@ -163,9 +164,10 @@ def test_a_folder_of_the_first_release_names_the_upgrade_and_then_builds(built, 
     assert not (study.root / "workflow").exists()
     for cache in ("grids", "measurements"):
         shutil.copytree(built.root / "results" / cache, study.root / "results" / cache)
-    # The kept config is older than the section `closures`, whose defaults are not small.
-    small = f"closures={json.dumps(config.read(ROOT / QUICK[1])['closures'])}"
-    assert study.solved_by(*QUICK, "--config", small) == []
+    # The kept config is older than these sections, whose defaults are not small.
+    quick = config.read(ROOT / QUICK[1])
+    small = [f"{key}={json.dumps(quick[key])}" for key in ("closures", "resolution", "robustness")]
+    assert study.solved_by(*QUICK, "--config", *small) == []
     stamp = (study.root / "results/mine/.stamps/paper.json").read_text()
     assert '"paper/sections/introduction.tex"' in stamp
     assert "Wrote 0 files" in study.run("svcj", "init", "--upgrade")
@@ -183,3 +185,15 @@ def test_the_prose_that_an_upgrade_leaves_in_force_still_typesets(built, tmp_pat
     sections = {name: path for name, path in kept.items() if name.startswith("sections")}
     for edited in (sections, {name: kept[name] for name in kept.keys() - sections}):
         typeset(files_in(ROOT / "paper") | edited | generated, tmp_path / "paper.pdf")
+
+
+def test_the_prose_of_the_second_release_still_typesets(built, tmp_path):
+    with tarfile.open(ROOT / "tests/data/paper-f93f9b6.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    old, study = files_in(tmp_path / "paper"), built.root / "results/quick"
+    generated = {path.name: path for path in (study / "macros.tex", *study.glob("figures/*.pdf"))}
+    # The comparison refers to a table that only the old diagnosis shows.
+    for kept in (old, ["sections/comparison.tex", "paper.tex"]):
+        edited = {name: old[name] for name in kept}
+        typeset(files_in(ROOT / "paper") | edited | generated, tmp_path / "paper.pdf")
+        assert (tmp_path / "paper.pdf").stat().st_size > 100_000

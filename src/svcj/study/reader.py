@@ -2,11 +2,12 @@
 
 import os
 import re
+from contextlib import suppress
 from typing import Any
 
 import yaml
 
-from svcj.study.schema import ConfigError, Scalar
+from svcj.study.schema import ConfigError
 from svcj.support import text
 
 # The largest sweep has 10,000 values, and the default config 60 keys on 4 levels.
@@ -34,10 +35,24 @@ class _Loader(_Base):  # type: ignore[misc]
 
 # YAML 1.1 reads 010 as 8, 1:30 as 90 and no as false. As text, the schema reads or refuses them.
 for _tag in ("int", "float", "timestamp", "bool"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: Scalar(node.value))
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?[\d.]+[eE][-+]?\d+$"), list("-+.0123456789")
-)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
+
+
+class _TypedLoader(_Loader):
+    """For the section `extra`, which has no schema. Its numbers are decimal too."""
+
+    def number(self, node: yaml.ScalarNode) -> object:
+        for convert in (int, float):
+            with suppress(ValueError):
+                return convert(node.value)
+        return node.value
+
+
+_FLOAT = "tag:yaml.org,2002:float"
+_TypedLoader.add_implicit_resolver(_FLOAT, re.compile(r"[-+]?[\d.]+[eE][-+]?\d+$"), "-+.0123456789")
+_TypedLoader.add_constructor(_FLOAT, _TypedLoader.number)
+_TypedLoader.add_constructor("tag:yaml.org,2002:int", _TypedLoader.number)
+_TypedLoader.add_constructor("tag:yaml.org,2002:bool", _Base.construct_yaml_bool)
 
 
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -51,9 +66,12 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise ConfigError(f"cannot read {path}: {error.strerror}") from None
     if data is None:
         raise _excess(path, MOST_BYTES, "bytes")
-    content = _load(data.decode(text.encoding(data), errors="replace"), str(path))
+    source = data.decode(text.encoding(data), errors="replace")
+    content = _load(source, str(path))
     if not isinstance(content, dict):
         raise ConfigError(f"{path} has no settings: it must hold lines of the form key: value")
+    if "extra" in content:
+        content["extra"] = _load(source, str(path), _TypedLoader)["extra"]
     return content
 
 
@@ -61,13 +79,14 @@ def assignment(word: str) -> dict[str, Any]:
     """`key=value`, where the value is text unless it opens with a bracket or a quote."""
     key, _, value = word.partition("=")
     is_yaml = re.match(r"""\s*([\[{"']|[\w-]+:\s)""", value)
-    return {key: _load(value, f"--config {key}") if is_yaml else value}
+    loader = _TypedLoader if key == "extra" else _Loader
+    return {key: _load(value, f"--config {key}", loader) if is_yaml else value}
 
 
-def _load(source: str, name: str) -> Any:
+def _load(source: str, name: str, loader: type[_Loader] = _Loader) -> Any:
     try:
         _require_modest(source, name)
-        return yaml.load(source, _Loader)
+        return yaml.load(source, loader)
     except (yaml.reader.ReaderError, UnicodeError):
         raise ConfigError(f"{name} is not UTF-8 text: save it with the encoding UTF-8") from None
     except yaml.MarkedYAMLError as error:

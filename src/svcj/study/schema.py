@@ -3,11 +3,9 @@
 import re
 import unicodedata
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
-import yaml
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -33,27 +31,6 @@ _Items = TypeVar("_Items", bound=Sequence[Any])
 
 class ConfigError(ValueError):
     """A fault in the config. The message names the key and the fix."""
-
-
-class Scalar(str):
-    """A number or a truth value of a YAML file, as it was typed."""
-
-    def typed(self) -> object:
-        for convert in (int, float):
-            with suppress(ValueError):
-                return convert(self)
-        with suppress(ValueError):  # a date that does not exist
-            if isinstance(value := yaml.safe_load(str(self)), bool | float):
-                return value
-        return str(self)
-
-
-def _typed(value: object) -> object:
-    if isinstance(value, Mapping):
-        return {_typed(key): _typed(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_typed(item) for item in value]
-    return value.typed() if isinstance(value, Scalar) else value
 
 
 def _lower(value: object) -> object:
@@ -242,4 +219,4 @@ class Config(Section):
     points: Points = Points()
     graded: Graded = Graded()
     timing: Timing = Timing()
-    extra: Annotated[dict[Any, Any], BeforeValidator(lambda given: _typed(given or {}))] = {}
+    extra: Annotated[dict[Any, Any], BeforeValidator(lambda given: given or {})] = {}

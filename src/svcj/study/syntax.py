@@ -70,7 +70,7 @@ def _is_docstring(node: object) -> bool:
 
 @cache
 def _known() -> dict[str, Any]:
-    """By the digest of the content, so none can go stale. They hold for this file and this Python."""
+    """By the digest of the content, so none goes stale. They hold for this file and this Python."""
     here = Path(__file__)
     tag = hashlib.sha256(here.read_bytes() + sys.version.encode()).hexdigest()[:16]
     path, known = here.parent / "__pycache__" / f"outlines-{tag}.json", {}

@@ -45,7 +45,7 @@ def convergence(ladders: Sequence[Ladder], interior: Interior) -> pd.DataFrame:
         for grid in ladder.grids:
             run = grid.run
             names = {"model": family(run.model), "scheme": run.scheme, "h": run.grid.h}
-            found = both(run, prices(grid, ladder.optional), fine, interior)
+            found = _both(run, prices(grid, ladder.optional), fine, interior)
             rows.append(names | {"variant": ladder.variant} | found)
     return pd.DataFrame(rows)
 
@@ -56,7 +56,7 @@ def prices(grid: Grid[UniformRun], optional: bool = True) -> Floats:
     return np.full(grid.run.grid.shape, np.nan) if is_lost else grid.load().price
 
 
-def both(run: UniformRun, price: Floats, fine: Floats, interior: Interior) -> dict[str, object]:
+def _both(run: UniformRun, price: Floats, fine: Floats, interior: Interior) -> dict[str, object]:
     stride = (len(fine) - 1) // (len(price) - 1)
     own = (price - fine[::stride, ::stride]) / run.option.strike
     return norms(own, run.grid, interior, "") | norms(

@@ -2,8 +2,8 @@ from dataclasses import replace
 from itertools import product
 
 from svcj.experiments import setup
-from svcj.experiments.robustness import measure, report, tables
-from svcj.study.cost import in_turn
+from svcj.experiments.accuracy.errors import Ladder
+from svcj.experiments.robustness import report, tables
 from svcj.study.experiment import Experiment, Study, blaming
 from svcj.study.handles import Table
 from svcj.study.runs.uniform import UniformRun
@@ -24,37 +24,40 @@ def plan(study: Study) -> Table:
     config, settings = study.config, study.settings(Robustness)
     setup.require_scheme(config, "hoc")
     setup.require_nested(config)
-    model, coarsest, parts = setup.models(config)[0], max(config.meshes), []
+    model, coarsest = setup.models(config)[0], max(config.meshes)
+    own = UniformRun("hoc", model, config.option.build(), setup.discretisation(config, coarsest))
+    study.check(own, "meshes")
+
+    def ladder(maturity: float, y_min: float, x_max: float, closure: str) -> Ladder:
+        run, grids = replace(own, option=replace(own.option, maturity=maturity)), []
+        for h in (*setup.meshes(config), config.reference_mesh):
+            varied = run.varied(
+                h=h, closure=closure, x_max=x_max, **setup.moved_domain(config, y_min)
+            )
+            grids.append(
+                study.grid(
+                    setup.with_most_steps(varied, settings.steps), "robustness", optional=True
+                )
+            )
+        return Ladder(closure, grids[:-1], grids[-1], optional=True)
+
     # Each width becomes a whole number of the coarsest steps.
     widths = dict.fromkeys(
         round(coarsest * max(round(x / coarsest), 3), 12) for x in settings.x_max
     )
-    own = UniformRun("hoc", model, config.option.build(), setup.discretisation(config, coarsest))
-    study.check(own, "meshes")
-    for maturity, y_min, x_max in product(settings.maturity, settings.y_min, widths):
-        run = replace(own, option=replace(own.option, maturity=maturity))
-        domain = setup.moved_domain(config, y_min) | {"x_max": x_max}
-        with blaming("domain, meshes"):
-            ladders = [
-                [
-                    setup.with_most_steps(
-                        run.varied(h=h, closure=closure, **domain), settings.steps
-                    )
-                    for h in (*setup.meshes(config), config.reference_mesh)
-                ]
-                for closure in settings.closure
-                if closure != EQUATION or y_min == 0
-            ]
-        if ladders:
-            cost = in_turn(run.cost for runs in ladders for run in runs)
-            parts.append(
-                study.measurement("robustness", cost, measure.errors, ladders, config.interior)
+    with blaming("domain, meshes"):
+        ladders = [
+            ladder(maturity, y_min, x_max, closure)
+            for maturity, y_min, x_max, closure in product(
+                settings.maturity, settings.y_min, widths, settings.closure
             )
-    if not parts:
+            if closure != EQUATION or y_min == 0
+        ]
+    if not ladders:
         raise ConfigError(
             "robustness: the closure equation needs y_min 0: add it to robustness.y_min"
         )
-    table = study.table("robustness", tables.verdicts, parts)
+    table = study.table("robustness", tables.verdicts, ladders, config.interior)
     study.numbers(report.numbers, table, settings.steps)
     return table
 
