@@ -144,7 +144,7 @@ def _beyond_noise(old: dict[Any, Any], new: dict[Any, Any]) -> bool:
 
 def _size(kind: str, found: Change) -> float:
     if math.isnan(found.change):  # a verdict, or a value that came or went
-        return math.inf
+        return 0
     return (
         abs(found.change) if kind in ("orders", "prices") else abs(math.log(found.change or 1e-300))
     )

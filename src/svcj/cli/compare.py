@@ -204,5 +204,5 @@ def _show_settings(settings: dict[str, tuple[Any, Any]], names: Sequence[str]) -
 
 def _shown(value: object) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.4g}"
+        return "-" if math.isnan(value) else f"{value:.4g}"
     return str(value)

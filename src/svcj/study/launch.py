@@ -26,6 +26,8 @@ class Launch(Build):
         """Check the config and plan the study, or exit with one message."""
         shield_interpreter()
         self._workflow = workflow
+        if workflow.modifier.path_modifier.prefix:
+            stop("a module's prefix cannot move the results: remove it, and use --directory")
         home = Path(os.path.relpath(_home(workflow)))
         try:
             plan = planned(home, *_layers(workflow, home))
