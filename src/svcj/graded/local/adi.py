@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
+from svcj.graded.local import LANES
 from svcj.graded.local.axis import Mesh
-from svcj.graded.local.compiled import LANES, kernels
+from svcj.graded.local.compiled import kernels
 from svcj.graded.problem import Put
 from svcj.support.arrays import Floats
 

@@ -4,7 +4,6 @@ import sys
 from functools import cache
 from types import ModuleType
 
-LANES = 8  # floats that the kernels take at once
 _NOTICE = "svcj: compiling the solver's loops, once only; this takes a few seconds"
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 
 import numba
 
-from svcj.graded.local.compiled import LANES
+from svcj.graded.local import LANES
 from svcj.graded.local.lanes import every, load, store, transpose, where_below
 from svcj.support.arrays import Floats, Integers
 

@@ -12,7 +12,7 @@ from numba import types
 from numba.core.cgutils import ir
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from svcj.graded.local.compiled import LANES
+from svcj.graded.local import LANES
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _FUSED = ("contract",)  # a·b + c may be one instruction

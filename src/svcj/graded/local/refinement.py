@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from svcj.graded.local.compiled import LANES
+from svcj.graded.local import LANES
 from svcj.graded.local.grading import Grading
 from svcj.graded.local.ladder import Ladder, on_axes
 from svcj.graded.local.surface import Surface
