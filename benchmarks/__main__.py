@@ -1,10 +1,22 @@
 import argparse
 
-from benchmarks import american, builds, calibration, dated, estimates, fixings, scaling, speed
+from benchmarks import (
+    american,
+    builds,
+    calibration,
+    catalogue,
+    dated,
+    estimates,
+    fixings,
+    headline,
+    scaling,
+    speed,
+)
 from svcj.support.machine import machine
 from svcj.support.threads import one_thread
 
 PARTS = {
+    "headline": headline.report,
     "speed": speed.report,
     "ordinary": american.ordinary,
     "hard": american.hard,
@@ -15,6 +27,7 @@ PARTS = {
     "recovery": calibration.recovery,
     "reading": calibration.reading,
     "scaling": scaling.report,
+    "catalogue": catalogue.report,
     "builds": builds.report,
 }
 

@@ -4,13 +4,15 @@ A field has a row for each x and a column for each variance, and idle ones up to
 LANES. Stencils and factors have the axes (block of LANES columns, node, weight, lane).
 """
 
+import hashlib
+import inspect
 import math
 from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
 
-from svcj.graded.local import LANES
+from svcj.graded.local import LANES, lanes
 from svcj.graded.local.lanes import every, load, store, transpose, where_below
 from svcj.support.arrays import Floats, Integers
 
@@ -20,6 +22,8 @@ _W0, _W1, _W2, _W3, _W4 = range(0, _NODE, LANES)  # where those of nodes i − 2
 
 
 def _compiled(function: _Function) -> _Function:
+    # Numba's cache watches only this file, and files its entries by name.
+    function.__qualname__ += "_" + hashlib.sha256(inspect.getsource(lanes).encode()).hexdigest()[:8]
     options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
