@@ -15,9 +15,9 @@ MOST_SPREAD = 0.2
 COLUMNS = "seconds", "seconds_min", "seconds_max", "repeats", "spread"
 _LONG_ENOUGH = 0.03  # seconds; a shorter job is repeated within its round
 _LONG = 0.1  # seconds; a longer job needs no more rounds once two of them agree
-_VERY_LONG = 1.5  # seconds; a longer job gets no extra rounds
 _MOST_CALLS = 30
 _EXTRA_ROUNDS = 3  # at most, for the jobs in doubt
+_SPARE = 3.0  # seconds, for all those rounds together; the short jobs get theirs first
 
 _Result = TypeVar("_Result")
 
@@ -59,11 +59,12 @@ class Times(Generic[_Result]):
 
 
 def race(jobs: Sequence[Callable[[], _Result]], rounds: int) -> list[Times[_Result]]:
-    entrants = [Times(job) for job in jobs]
+    entrants, spare = [Times(job) for job in jobs], _SPARE
     for n in range(rounds + _EXTRA_ROUNDS):
-        for times in entrants:
-            is_settled = n > 1 and times.seconds > _LONG and times.spread <= MOST_SPREAD
-            is_in_doubt = times.spread > MOST_SPREAD and times.seconds < _VERY_LONG
-            if (n < rounds and not is_settled) or is_in_doubt:
+        for times in sorted(entrants, key=lambda times: times.seconds) if n > 1 else entrants:
+            if n < rounds and (n < 2 or times.seconds < _LONG):
+                times.take_round()
+            elif times.spread > MOST_SPREAD and times.seconds <= spare:
+                spare -= times.seconds
                 times.take_round()
     return entrants
