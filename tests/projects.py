@@ -82,6 +82,9 @@ class Project:
         return result.stdout
 
     def snakemake(self, *arguments, succeeds=True):
+        """On one core, unless the test says otherwise: each worker costs its imports."""
+        if not any(str(word).startswith(("--cores", "--jobs", "--profile")) for word in arguments):
+            arguments = "--cores=1", *arguments
         if self.python != Path(sys.executable):
             return self.run(self.python, "-m", "snakemake", *arguments, succeeds=succeeds)
         with tempfile.NamedTemporaryFile("r") as output:

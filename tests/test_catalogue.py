@@ -14,7 +14,7 @@ import svcj
 from benchmarks.cases import HESTON, PUT
 from svcj.cli import main
 from svcj.graded.mesh import Size
-from svcj.study import jobs, stamps, store
+from svcj.study import jobs, stamps
 from svcj.study.claims import Claim
 from svcj.study.runs.graded import GradedRun
 from svcj.study.runs.uniform import UniformRun
@@ -155,7 +155,7 @@ def test_prune_removes_only_on_request_and_only_what_is_ours_and_unused(run):
     ours.parent.mkdir()
     for path in (ours, theirs):
         path.write_text("a\n1\n")
-    seal = store.seal(ours, stamps.digest(ours))
+    seal = stamps.seal(ours, stamps.digest(ours))
     seal.touch()
     claim = Claim()
     claim.add([claimed])

@@ -13,4 +13,4 @@ schemes: [graded]
 sweep:
   parameter: vol_of_vol
   values: [0.1, 0.25, 0.5, 0.75]
-  size: [200, 36, 16]
+  size: [200, 48, 16]

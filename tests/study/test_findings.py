@@ -47,7 +47,13 @@ def error_map(x, variance):
 
 def checks(on_top=True, **left):
     return pd.DataFrame(
-        {"change": list(left), "before": 1.0, "after": list(left.values()), "peak_on_top": on_top}
+        {
+            "change": list(left),
+            "before": 1.0,
+            "after": list(left.values()),
+            "shift": 0.0,
+            "peak_on_top": on_top,
+        }
     )
 
 

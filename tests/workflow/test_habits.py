@@ -120,3 +120,12 @@ def test_a_sweep_marks_what_is_refused_or_unstable_and_builds_the_rest(project):
     assert "Nothing to be done" in project.snakemake(
         "sweep", "--config", over, "points={variance: 0.1}"
     )
+
+
+def test_a_job_of_several_grids_solves_only_those_that_are_missing(project):
+    table = "results/tiny/tables/closures.csv"
+    first = project.solved_by(table)
+    coarse = next(name for name in first if "-h0.4-" in name)
+    (project.root / "results/grids" / coarse).unlink()
+    assert "Solved 1 grid; reused 17 grids." in project.snakemake(table)
+    assert (project.root / "results/grids" / coarse).exists()

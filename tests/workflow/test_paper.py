@@ -21,7 +21,7 @@ PLAN = Plan(config.parse(config.read(ROOT / QUICK[1])))
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     project = Project.copy(tmp_path_factory.mktemp("quick"))
-    output = project.snakemake(*QUICK)
+    output = project.snakemake(*QUICK, "--cores=2")
     assert "Overfull" not in output
     assert len(output.splitlines()) < 40
     assert re.search(r"Solved \d+ grids.*reused nothing.*reproduced.*quick/paper.pdf", output, re.S)

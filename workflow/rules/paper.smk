@@ -38,7 +38,7 @@ rule record:
         PLAN.record.paths,
     log:
         f"{LOGS}/record.log",
-    priority: 10**9
+    priority: 500_000  # after the timings, which cannot start beside another job
     localrule: True
     run:
         BUILD.record()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from svcj.catalogue import studies
 from svcj.catalogue.listing import Header
-from svcj.study import claims, layout, stamps, store
+from svcj.study import claims, layout, stamps
 
 _KEYED = re.compile(r"(.+)-[0-9a-f]{12}")
 _DRAFT = re.compile(r"\.+(.+-[0-9a-f]{12}\.(?:npz|csv))\.[0-9a-f]{32}\.part(\.\d+\.part)?")
@@ -29,7 +29,7 @@ def prune(root: Path, delete: bool) -> Pruning:
         for path in sizes if delete else ():
             path.unlink(missing_ok=True)
             for seal in (
-                path.parent.glob(store.seal(path, "*").name) if path.suffix == ".csv" else ()
+                path.parent.glob(stamps.seal(path, "*").name) if path.suffix == ".csv" else ()
             ):
                 seal.unlink()
     return Pruning(sizes, remarks)
@@ -76,7 +76,7 @@ def _written_by_us(path: Path) -> bool | None:
     if path.is_symlink() or not (named := _KEYED.fullmatch(path.stem)):
         return None
     if path.suffix == ".csv":  # with no seal, nothing shows where it is from
-        return store.seal(path, stamps.digest(str(path))).exists() or None
+        return stamps.seal(path, stamps.digest(str(path))).exists() or None
     try:
         header = Header.read(path)
     except ValueError:

@@ -165,3 +165,4 @@ def render(draw: Callable[[], Figure], *paths: str, own: Sequence[str] = ()) -> 
         figure = draw()
         for path in paths:
             save(figure, path)
+            figure.set_layout_engine("none")  # it is laid out now

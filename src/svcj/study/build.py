@@ -31,8 +31,7 @@ class Build:
         """A process that is not `leading` runs one job, as on a cluster's node."""
         self.plan, self._leading = plan, leading
         self._scratch = f"{layout.SCRATCH}/{plan.config.name}"
-        self.store = Store(self._scratch)
-        self.store.add(plan.cached.values())
+        self.store = Store(self._scratch, plan)
         self._in_use: set[str] = set()
 
     @cached_property
@@ -60,12 +59,10 @@ class Build:
                 f"this config and this code do not build {Path(receipt).name}. If either changed "
                 "after the build started, run snakemake again"
             )
-        return self.store.jobs[receipt]
+        return self.store.jobs[receipt][-1]
 
     def stand_in(self, path: str) -> str:
-        """The file that Snakemake waits for."""
-        job = self.plan.cached.get(path)
-        return self.store.receipt(job.rule, job.name) if job else path
+        return self.store.stand_in(path)
 
     def grid(self, **changes: Any) -> Input:
         """The path of the study's own run with these keys changed. It is solved on demand."""
@@ -124,7 +121,7 @@ class Build:
                 f"Another snakemake is building {self.plan.folder}: wait for it, or use another "
                 f"name"
             )
-        self._in_use = {job.path for receipt, job in self.store.jobs.items() if receipt in wanted}
+        self._in_use = {job.path for receipt in wanted for job in self.store.jobs.get(receipt, ())}
         self._in_use |= provenance.still_used(self.plan.record, self.plan.cached)
         (path,) = self.plan.record.paths
         if path not in wanted or Path(path).exists():  # or else its own rule writes it
@@ -143,8 +140,8 @@ class Build:
             stamps.write(self.plan.folder, job, inputs)
 
     def fetch(self, receipt: str, log: str) -> None:
-        job = self.cached(receipt)
-        self.store.fetch(job, log, optional=job.path in self.plan.optional)
+        self.cached(receipt)
+        self.store.fetch(receipt, log)
 
     def require(self, path: str) -> None:
         if reason := handles.refusal(path):

@@ -77,10 +77,12 @@ def summary(build: Build, wanted: Iterable[str], made: Iterable[str]) -> Iterato
     plan, wanted, made = build.plan, set(wanted), set(made)
     solved: Counter[str] = Counter()
     reused: Counter[str] = Counter()
-    for receipt, job in build.store.jobs.items():
-        if receipt in wanted and Path(job.path).exists():
-            tally = solved if receipt in made and job.path not in build.store.met else reused
-            tally["grid" if job.path.endswith(".npz") else "measurement"] += 1
+    for receipt in wanted & build.store.jobs.keys():
+        due = {job.path for job in build.store.due(receipt) if receipt in made} - build.store.met
+        for job in build.store.jobs[receipt]:
+            if Path(job.path).exists():
+                tally = solved if job.path in due else reused
+                tally["grid" if job.path.endswith(".npz") else "measurement"] += 1
     yield f"Solved {_count(solved)}; reused {_count(reused)}."
     for table, lines in plan.notes:
         if table.path in wanted:

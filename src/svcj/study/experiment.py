@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -60,6 +60,7 @@ class Work:
     refused: dict[str, ConfigError] = field(default_factory=dict)  # by experiment
     products: dict[str, Any] = field(default_factory=dict)
     optional: set[str] = field(default_factory=set)  # the paths of the attempts
+    hosts: dict[str, str] = field(default_factory=dict)  # a grid → the one whose job solves it too
     scripts: dict[str, sources.Script] = field(default_factory=dict)  # the study's own schemes
 
 
@@ -147,9 +148,21 @@ class Study:
     def grid(self, run: _Run, key: str, optional: bool = False) -> Grid[_Run]:
         """A cached solution. If an `optional` one is unstable, only its readers are told."""
         path = self._cache(jobs.solving(self.check(run, key)))
+        self._work.hosts.pop(path, None)
         if optional:
             self._work.optional.add(path)
         return Grid(path, run)
+
+    def grids(self, runs: Sequence[_Run], key: str) -> list[Grid[_Run]]:
+        """Optional grids, of which the last is by far the dearest. The new ones share its job,
+        since a job costs Snakemake more than a coarse solve."""
+        work = self._work
+        known, hosts = set(work.cached), dict(work.hosts)
+        found = [self.grid(run, key, optional=True) for run in runs]
+        if found[-1].path not in known:
+            hosts |= {grid.path: found[-1].path for grid in found[:-1] if grid.path not in known}
+        work.hosts = hosts
+        return found
 
     def attempt(self, make: Callable[[], _Run]) -> Attempt[_Run]:
         """A cached solution, or the reason why it is refused or unstable."""

@@ -42,3 +42,8 @@ def objection(folder: str, job: Job, of: Callable[[str], str | None]) -> str | N
 
 def _path(folder: str, job: Job) -> Path:
     return Path(folder, ".stamps", f"{job.rule}.json")
+
+
+def seal(measurement: Path, digest: str | None) -> Path:
+    """An empty file that vouches for this content. A CSV file cannot show that it is whole."""
+    return measurement.with_name(f".{measurement.name}.{digest}.seal")

@@ -36,15 +36,16 @@ def plan(study: Study) -> Rules:
     schemes, here = setup.built_in_schemes(config), config.domain.y_min or min(settings.y_min)
 
     def ladder(scheme: str, closure: str, domain: dict[str, float]) -> Ladder:
-        grids = []
-        for h in (*setup.meshes(config), config.reference_mesh):
-            changes: dict[str, Any] = {"closure": closure, **domain}
-            run = UniformRun(
+        changes: dict[str, Any] = {"closure": closure, **domain}
+        runs = [
+            UniformRun(
                 scheme, model, option, setup.discretisation(config, h / settings.refine, **changes)
             )
-            grids.append(
-                study.grid(setup.with_most_steps(run, settings.steps), "closures", optional=True)
-            )
+            for h in (*setup.meshes(config), config.reference_mesh)
+        ]
+        grids = study.grids(
+            [setup.with_most_steps(run, settings.steps) for run in runs], "closures"
+        )
         return Ladder(closure, grids[:-1], grids[-1], optional=True)
 
     ladders = [

@@ -29,16 +29,12 @@ def plan(study: Study) -> Table:
     study.check(own, "meshes")
 
     def ladder(maturity: float, y_min: float, x_max: float, closure: str) -> Ladder:
-        run, grids = replace(own, option=replace(own.option, maturity=maturity)), []
-        for h in (*setup.meshes(config), config.reference_mesh):
-            varied = run.varied(
-                h=h, closure=closure, x_max=x_max, **setup.moved_domain(config, y_min)
-            )
-            grids.append(
-                study.grid(
-                    setup.with_most_steps(varied, settings.steps), "robustness", optional=True
-                )
-            )
+        run = replace(own, option=replace(own.option, maturity=maturity))
+        changes = {"closure": closure, "x_max": x_max, **setup.moved_domain(config, y_min)}
+        runs = [run.varied(h=h, **changes) for h in (*setup.meshes(config), config.reference_mesh)]
+        grids = study.grids(
+            [setup.with_most_steps(run, settings.steps) for run in runs], "robustness"
+        )
         return Ladder(closure, grids[:-1], grids[-1], optional=True)
 
     # Each width becomes a whole number of the coarsest steps.
