@@ -4,6 +4,7 @@ Each line of input is a folder, a file for the output, and the arguments. svcj i
 here, so each run gets the code of its own project.
 """
 
+import gc
 import json
 import os
 import sys
@@ -14,6 +15,8 @@ import scipy  # noqa: F401
 import snakemake.cli
 
 snakemake.cli.get_argument_parser()  # loads the plugins
+gc.freeze()
+gc.set_threshold(50_000)
 for line in sys.stdin:
     folder, output, *arguments = json.loads(line)
     if child := os.fork():

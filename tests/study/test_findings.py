@@ -82,7 +82,9 @@ def test_no_order_is_explained_while_errors_in_time_could_account_for_it():
 )
 def test_our_verdict_is_set_beside_those_of_other_settings(verdicts, audited, found):
     errors = pd.DataFrame({"model": "svcj", "scheme": "hoc", "h": H} | dict.fromkeys(NORMS, H**4))
-    tables = {"convergence": errors, "robustness": pd.DataFrame({"verdict": verdicts})}
+    # The source excludes the last row, which therefore never counts.
+    others = pd.DataFrame({"verdict": [*verdicts, "partly"], "y_min": [0.1, 1, 0]})
+    tables = {"convergence": errors, "robustness": others.assign(maturity=1, x_max=4, closure="")}
     flags = judged(Evidence(tables, SVCJ, 0.5, 0.1, audited))
     assert {name for name in flags if flags[name] and name.startswith("verdict")} == found
 

@@ -60,7 +60,7 @@ def test_a_sweep_runs_through_a_submit_script(tmp_path):
         "sweep",
         "--executor=cluster-generic",
         "--cluster-generic-submit-cmd=sh submit.sh {resources.mem_mb} {resources.runtime}",
-        "--jobs=2",
+        "--jobs=4",
         "--seconds-between-status-checks=1",
     )
     submitted = pd.read_csv(project.root / "submitted", sep=" ", header=None)

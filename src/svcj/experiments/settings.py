@@ -26,7 +26,7 @@ def entries(config: Config) -> Iterator[Entry]:
         for name in ("rate", "dividend")
     )
     yield "curves", not model.is_flat
-    yield "above_zero", config.domain.y_min > 0
+    yield "unrepaired", config.closure != EQUATION and bool(SCHEMES.keys() & config.schemes)
     own = [latex.scheme(name) for name in config.schemes if name not in BUILT_IN]
     yield "has_own_schemes", bool(own)
     yield "own_schemes", latex.listing(own or [""])

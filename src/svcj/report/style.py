@@ -20,6 +20,7 @@ from svcj.uniform.schemes import SCHEMES
 # Planning imports this module, so matplotlib loads only when a figure is drawn.
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.contour import QuadContourSet
     from matplotlib.figure import Figure
 
@@ -121,7 +122,6 @@ def time_axis(axes: Axes, timings: pd.DataFrame) -> None:
     """At least a decade wide, so that a power of ten is there to be labelled."""
     low, high = timings["seconds_min"].min() / 1.5, timings["seconds_max"].max() * 1.5
     axes.set(xscale="log", xlabel="CPU time (s)", xlim=(min(low, high / 12), high))
-    axes.xaxis.set_minor_formatter("")
 
 
 def against_time(axes: Axes, timings: pd.DataFrame, column: str, look: dict[str, Any]) -> None:
@@ -150,6 +150,20 @@ def error_bands(
     return axes.contourf(x, y, size.clip(levels[0] - 1), levels, cmap="magma_r", extend="min")
 
 
+def _thin_ticks(axis: Axis) -> None:
+    """A logarithmic axis gets a few labelled ticks, and no others: they are slow to draw."""
+    from matplotlib import ticker
+
+    if axis.get_scale() == "log" and isinstance(axis.get_major_locator(), ticker.LogLocator):
+        low, high = sorted(axis.get_view_interval())
+        axis.set_minor_locator(ticker.NullLocator())
+        if high < 100 * low:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if high > 15 * low else (1, 2, 5)))
+            axis.set_major_formatter(
+                ticker.LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
+            )
+
+
 def save(figure: Figure, path: str) -> None:
     kind = Path(path).suffix.lstrip(".").lower()
     with files.atomic(path) as file:  # with no date, the same tables give the same bytes
@@ -163,6 +177,9 @@ def render(draw: Callable[[], Figure], *paths: str, own: Sequence[str] = ()) -> 
     _own.set(own)
     with applied():
         figure = draw()
+        for axes in figure.axes:
+            _thin_ticks(axes.xaxis)
+            _thin_ticks(axes.yaxis)
         for path in paths:
             save(figure, path)
             figure.set_layout_engine("none")  # it is laid out now

@@ -3,6 +3,7 @@
 It imports little by itself: the rest of svcj loads through `_CheckedLoader`.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -132,6 +133,7 @@ def serve(lifeline: int | None = None) -> None:
     """Answer the requests on standard input, until it or the pipe `lifeline` closes."""
     if lifeline is not None:
         threading.Thread(target=_end_with, args=(lifeline,), daemon=True).start()
+    gc.set_threshold(50_000)  # imports and figures make many objects, and few cycles
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb", buffering=0)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a job's prints must not garble the answers

@@ -46,6 +46,7 @@ def numbers(
     scheme, low, high = errors["scheme"].iloc[0], errors["y_min"].min(), errors["y_min"].max()
     least = SHARE * SCHEMES[scheme].order
     yield "closures.scheme", latex.prose(scheme)
+    yield "closures.kind", {"hoc": "compact"}.get(scheme, latex.escape(scheme))
     yield "closures.steps", str(steps)
     yield "closures.finest", latex.general(errors["h"].min())
     yield "closures.order", str(SCHEMES[scheme].order)

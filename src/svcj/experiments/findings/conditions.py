@@ -15,7 +15,7 @@ from svcj.experiments.audit import claims
 from svcj.experiments.closures import tables as closures
 from svcj.experiments.closures.tables import CURED
 from svcj.experiments.resolution import law
-from svcj.experiments.robustness.tables import UNSTABLE
+from svcj.experiments.robustness.tables import UNSTABLE, counted
 from svcj.model import Model
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
@@ -228,17 +228,30 @@ def own_model_is_unresolved(e: Evidence) -> bool:
 
 @finding
 def verdict_is_the_same_throughout(e: Evidence) -> bool:
-    return len(e["robustness"]) > 1 and set(e["robustness"]["verdict"]) == {e.verdict}
+    return len(counted(e["robustness"])) > 1 and set(counted(e["robustness"])["verdict"]) == {
+        e.verdict
+    }
 
 
 @finding
 def verdict_depends_on_the_settings(e: Evidence) -> bool:
-    return bool(set(e["robustness"]["verdict"]) - {e.verdict, UNSTABLE})
+    return bool(set(counted(e["robustness"])["verdict"]) - {e.verdict, UNSTABLE})
+
+
+@finding
+def some_settings_lie_outside_the_source(e: Evidence) -> bool:
+    return len(counted(e["robustness"])) < len(e["robustness"])
+
+
+@finding
+def width_changes_no_verdict(e: Evidence) -> bool:
+    verdicts = e["robustness"].groupby(["maturity", "y_min", "closure"])["verdict"]
+    return e["robustness"]["x_max"].nunique() > 1 and bool(verdicts.nunique().max() == 1)
 
 
 @finding
 def reproduced_somewhere(e: Evidence) -> bool:
-    return claims.REPRODUCED in set(e["robustness"]["verdict"])
+    return claims.REPRODUCED in set(counted(e["robustness"])["verdict"])
 
 
 def judged(evidence: Evidence) -> dict[str, bool]:

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 
 def resolution(source: Table) -> Figure:
-    from matplotlib.ticker import LogLocator
-
     table = source.read()
     figure, (plain, scaled) = style.panels(2, height=2.6)
     widths = sorted(table["width"].dropna().unique())
@@ -41,9 +39,6 @@ def resolution(source: Table) -> Figure:
     style.mesh_axis(plain, table["h"])
     plain.set(ylabel=f"error of {first} / strike")
     scaled.set(xscale="log", yscale="log", xlabel="$h/w$", ylabel="error / strike / $w$")
-    scaled.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-    scaled.xaxis.set_major_formatter("{x:g}")
-    scaled.xaxis.set_minor_formatter("")
     style.legend_above(figure)
     return figure
 
@@ -74,6 +69,7 @@ def numbers(source: Table, steps: int) -> Iterator[Entry]:
             [rows["linf_exact"].iloc[-1] for rows in fine], latex.scientific
         ),
     }.items()
+    yield "resolution.paired", table["jump_intensity"].any()
     yield "resolution.any_lost", table["linf_exact"].isna().any()
     if found := law.fit(table):
         digits = 1 - math.floor(math.log10(found.bound))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from svcj.experiments.audit import claims
-from svcj.experiments.robustness.tables import UNSTABLE
+from svcj.experiments.robustness.tables import UNSTABLE, counted
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
@@ -15,13 +15,20 @@ _VERDICTS = {
     claims.NOT_REPRODUCED: "not reproduced",
     UNSTABLE: "left open by an unstable solve",
 }
+_RULES = {
+    "extrapolated": "extrapolated",
+    "neumann": "set by $u_y = 0$",
+    "exact": "exact",
+    "equation": "closed by the equation",
+}
 _order = partial(latex.fixed, decimals=1)
 
 
 def numbers(source: Table, steps: int) -> Iterator[Entry]:
     table = source.read()
-    counts, stable = table["verdict"].value_counts(), table[table["verdict"] != UNSTABLE]
-    found = [verdict for verdict in _VERDICTS if verdict in counts]
+    judged = counted(table)
+    counts, stable = judged["verdict"].value_counts(), judged[judged["verdict"] != UNSTABLE]
+    found = [verdict for verdict in _VERDICTS if verdict in set(table["verdict"])]
     rows = [
         (
             latex.general(group["y_min"].iloc[0]),
@@ -49,13 +56,22 @@ def numbers(source: Table, steps: int) -> Iterator[Entry]:
         rf"\hoc{{}} for $T = {{}}${maturities} and $R_1 = {{}}${widths}: the range of its fitted "
         rf"orders on the "
         r"whole grid and of its largest true error at $h = \result{finest}$, and the count of each "
-        f"verdict on fourth order. The domain keeps its height, and the steps are capped at "
+        f"verdict on fourth order. The true error includes that of the other edges. The domain "
+        f"keeps its height, and the steps are capped at "
         f"{steps}, "
         "or ten for each expected jump."
     )
     yield from latex.table("robustness", caption, "rl" + "r" * (len(header) - 2), header, rows)
     yield "robustness.count", str(len(table))
     yield "robustness.orders", latex.span(stable["order_l2"], _order)
-    yield "robustness.verdicts", latex.listing(f"{_VERDICTS[v]} in {counts[v]}" for v in found)
-    passed = table[table["verdict"] == claims.REPRODUCED]
+    yield (
+        "robustness.verdicts",
+        latex.listing(f"{_VERDICTS[v]} in {counts[v]}" for v in found if v in counts),
+    )
+    passed = judged[judged["verdict"] == claims.REPRODUCED]
+    yield "robustness.counted", str(len(judged))
+    yield (
+        "robustness.reproduced.rules",
+        " or ".join(_RULES[name] for name in passed["closure"].unique()),
+    )
     yield "robustness.reproduced.errors", latex.span(passed["linf_exact"], latex.scientific)

@@ -12,6 +12,11 @@ SETTINGS = ["maturity", "y_min", "x_max", "closure"]
 UNSTABLE = "unstable"
 
 
+def counted(table: pd.DataFrame) -> pd.DataFrame:
+    """The source requires a lowest row above variance 0. If there is none, all rows count."""
+    return table[table["y_min"] > 0] if table["y_min"].any() else table
+
+
 def verdicts(ladders: Sequence[Ladder], interior: Interior) -> pd.DataFrame:
     """By the audit's own rule. The true error is the largest on the finest mesh."""
     rows = []
