@@ -1,7 +1,7 @@
 """The two kinds of step. Both solve with  M − kA/2 + E,  which is factorised once."""
 
 import math
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -62,11 +62,19 @@ class Stepper:
         cash, share = payoff.far_field(model, option, tau)
         in_x[int(option.kind == "call")] = cash + share * math.exp(option.sign * grid.x_max)
         if grid.closure == "exact":
-            spot = np.exp(grid.x[1:-1])
-            variance = np.full(spot.size, model.vol_of_vol * grid.y_min)
-            price = lewis.price(model, replace(option, strike=1, maturity=tau), spot, variance)
-            in_y[:, 0] = math.exp((model.rate + model.jump_intensity) * tau) * price.value
+            row = model.vol_of_vol * grid.y_min, grid.x_max, grid.shape[0]
+            price = _exact_row(model, option.kind, round(tau, 14), *row)
+            in_y[:, 0] = math.exp((model.rate + model.jump_intensity) * tau) * price
         return in_x, in_y
+
+
+@lru_cache(maxsize=4096)
+def _exact_row(
+    model: Model, kind: str, tau: float, variance: float, x_max: float, nx: int
+) -> Floats:
+    """On the inner lines. It costs more than a step, and other solves ask for it again."""
+    spot = np.exp(np.linspace(-x_max, x_max, nx)[1:-1])
+    return lewis.price(model, Option(kind, 1, tau), spot, np.full(spot.size, variance)).value
 
 
 class _LineSolver:
