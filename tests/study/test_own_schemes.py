@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import svcj
 from benchmarks.cases import HESTON, PUT
@@ -126,6 +127,7 @@ def test_each_scheme_has_a_colour_of_its_own():
 
     def draw():
         colours.extend(style.line(name)["color"] for name in (*SCHEMES, "graded", "quantlib", *own))
+        return Figure()
 
     style.render(draw, own=own)
     assert len(set(colours)) == 14
