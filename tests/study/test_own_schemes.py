@@ -146,3 +146,15 @@ def test_each_scheme_has_a_colour_of_its_own():
 def test_a_grid_that_a_rule_cannot_have_is_refused(changes, message):
     with pytest.raises(pipeline.ConfigError, match=message):
         pipeline.Plan(pipeline.parse()).grid(changes)
+
+
+@pytest.mark.parametrize("count", [1, 4, 12])
+def test_the_legend_holds_every_scheme_within_the_figure(count):
+    figure = Figure(figsize=(6, 3), layout="constrained")
+    axes = figure.subplots()
+    for n in range(count):
+        axes.plot([0, 1], [0, n], label=f"a scheme of one's own, {n}")
+    style.legend_above(figure)
+    (legend,) = figure.legends
+    assert len(legend.get_texts()) == count
+    assert legend.get_window_extent().width <= figure.bbox.width

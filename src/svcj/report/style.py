@@ -100,15 +100,16 @@ def shades(count: int) -> list[Any]:
 
 
 def legend_above(figure: Figure, columns: int | None = None) -> None:
-    """One legend for all panels."""
+    """One legend for all panels, in at most `columns` columns: as many as fit."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        figure.legend(
-            entries.values(), entries, loc="outside upper center", ncols=columns or len(entries)
-        )
+    for ncols in range(min(columns or len(entries), len(entries)), 0, -1):
+        legend = figure.legend(entries.values(), entries, loc="outside upper center", ncols=ncols)
+        if ncols == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            break
+        legend.remove()
 
 
 def mesh_axis(axes: Axes, meshes: ArrayLike) -> None:

@@ -33,6 +33,8 @@ def against_mesh(table: pd.DataFrame, columns: dict[str, str], rows: int, height
         style.slope_guides(axes, table["h"].min(), table[column].max())
         axes.set(title=title, ylabel="error / strike")
         crowding = max(table.groupby(["scheme", "model"]).ngroups - 4, 0)
-        axes.set_ylim(bottom=table[column].min() / 4 / 3**crowding)  # room for the legend
+        least, largest = table[column].min(), table[column].max()
+        room = 4 * (3 * largest / least) ** (crowding / 2)  # for the legend
+        axes.set_ylim(bottom=least / room)
         axes.legend(loc="lower right", frameon=True, edgecolor="none", borderpad=0.1)
     return figure

@@ -65,9 +65,7 @@ def sweep(source: Table, keys: Sequence[str] = ("value",)) -> Figure:
             errors.label_outer()
     for value, dashes in zip(_spread(table[keys[1]], _MOST_CURVES), _DASHES, strict=False):
         prices.plot([], [], dashes, color=style.GUIDE, label=f"{keys[1]} = {_shown(value)}")
-    style.legend_above(
-        figure, columns=5 if len(prices.get_legend_handles_labels()[0]) > 6 else None
-    )
+    style.legend_above(figure)
     return figure
 
 
