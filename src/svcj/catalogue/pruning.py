@@ -66,8 +66,7 @@ def _unused(root: Path, claimed: Collection[str], remarks: list[str]) -> Iterato
     if spared:
         remarks.append(
             f"Kept {spared} files from earlier releases, since these studies have no list of "
-            f"theirs: "
-            f"{', '.join(old)}. Build them again, or delete their folders."
+            f"theirs: {', '.join(old)}. Build them again, or delete their folders."
         )
 
 

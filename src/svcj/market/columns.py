@@ -131,6 +131,10 @@ class Columns:
             return np.full(len(self), np.nan)
 
     @cached_property
+    def roots(self) -> list[str]:
+        return [*map(symbols.ticker, self.text("root"))]
+
+    @cached_property
     def contracts(self) -> list[symbols.Contract]:
         names = self.text("symbol")
         found = {name: symbols.parse(name) or symbols.Contract() for name in {*names}}

@@ -111,7 +111,7 @@ def _days_early(draft: Draft, expiries: Floats) -> Floats:
         early = np.array([c.strip().lower() in _MORNING for c in draft.columns.text("morning")])
         why = draft.heading("morning")
     else:
-        roots = [*map(symbols.ticker, draft.columns.text("root"))]
+        roots = draft.columns.roots
         known = {*roots}
         stems = {symbols.morning_root(root, known) for root in known}
         early, why = np.array([root in stems for root in roots]), "their root"

@@ -20,15 +20,14 @@ def choose_chain(draft: Draft) -> None:
     """Narrow the columns to the day and the underlying that were asked for, or list them."""
     kinds = draft.columns.text("kind")
     _keep(draft, "not options", np.array([k.strip().lower() not in _NO_OPTIONS for k in kinds]))
-    roots = [*map(symbols.ticker, draft.columns.text("root"))]
     if (wanted := draft.reading.underlying) is not None:
-        names, wanted = _underlyings(draft, roots), symbols.ticker(str(wanted))
+        names, wanted = _underlyings(draft), symbols.ticker(str(wanted))
         if not any(names):
             raise ValueError(
                 f"{draft.name} names no underlying: leave out underlying, or say which column "
                 "does with columns"
             )
-        chosen = np.array(names if wanted in names else roots) == wanted
+        chosen = np.array(names if wanted in names else draft.columns.roots) == wanted
         if not chosen.any():
             raise ValueError(
                 f"{draft.name} has no {wanted}: set underlying to one of {listing(_known(names))}"
@@ -44,10 +43,10 @@ def choose_chain(draft: Draft) -> None:
             )
         _keep(draft, "of other days", chosen)
 
-    roots = [*map(symbols.ticker, draft.columns.text("root"))]
+    roots = draft.columns.roots
     known = {*roots}
     _keep(draft, "adjusted", np.array([not symbols.is_adjusted(root, known) for root in roots]))
-    names = _known(_underlyings(draft, [*map(symbols.ticker, draft.columns.text("root"))]))
+    names = _known(_underlyings(draft))
     faults = [
         f"{len(found)} {what} ({listing(found)}): choose one with {argument}"
         for found, what, argument in (
@@ -101,7 +100,7 @@ def _drop_rival_roots(draft: Draft) -> None:
     """Where another root quotes the same options as the underlying's own, it is another product."""
     table, names = draft.table, _known(draft.columns.text("underlying"))
     if names and "root" in draft.columns and table.duplicated(OPTION).any():
-        roots = pd.Series(draft.columns.text("root")).loc[table.index].map(symbols.ticker)
+        roots = pd.Series(draft.columns.roots).loc[table.index]
         own = {symbols.ticker(names[0])}
         is_own = roots.map(lambda root: root in own or bool(symbols.morning_root(root, own)))
         shared = is_own.groupby([table[key] for key in OPTION], dropna=False).transform("any")
@@ -128,9 +127,9 @@ def _keep(draft: Draft, reason: str, kept: Booleans) -> None:
         draft.count(reason, before - len(draft.columns))
 
 
-def _underlyings(draft: Draft, roots: list[str]) -> list[str]:
+def _underlyings(draft: Draft) -> list[str]:
     """SPX and SPXW are one underlying."""
-    is_named = "underlying" in draft.columns
+    is_named, roots = "underlying" in draft.columns, draft.columns.roots
     names = [*map(symbols.ticker, draft.columns.text("underlying"))] if is_named else roots
     known = {*names}
     merged = {name: symbols.morning_root(name, known) or name for name in known}

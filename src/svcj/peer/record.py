@@ -4,8 +4,14 @@ import csv
 from pathlib import Path
 
 from svcj.peer.task import Task
+from svcj.support.version import versions
 
 PATH = Path(__file__).with_name("best-grids.csv")
+
+
+def peer() -> str:
+    """The installed version, as the record names it."""
+    return f"QuantLib {versions('QuantLib')['QuantLib']}"
 
 
 def rows(task: Task, path: str | Path = PATH) -> list[dict[str, str]]:

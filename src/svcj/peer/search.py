@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from svcj.peer import tuning
+from svcj.peer import record, tuning
 from svcj.peer.task import Task
 from svcj.support.lazy import pd
-from svcj.support.version import versions
 
 
 def best_grids(task: Task, most_work: float) -> pd.DataFrame:
@@ -13,12 +12,11 @@ def best_grids(task: Task, most_work: float) -> pd.DataFrame:
         str(setup.grid)
         for setup, _ in tuning.front(task, tuning.lattice(task, most_work), nearby=True)
     ]
-    quantlib = f"QuantLib {versions('QuantLib')['QuantLib']}"
     columns = {
         "task": task.name,
         "grid": grids,
         "parameters": task.mark,
         "most_work": most_work,
-        "quantlib": quantlib,
+        "quantlib": record.peer(),
     }
     return pd.DataFrame(columns)

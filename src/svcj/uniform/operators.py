@@ -49,8 +49,7 @@ def assemble(model: Model, scheme: Scheme, grid: Discretisation) -> Operators:
     on_u, on_w = scheme.stencil(model.rho, b, c, q, grid.h)
     if grid.y_min == 0 and scheme.order > 2 and feller > 2:
         # The compact weight of w on row j has the factor 1 + (2 − feller)/12j², and modes grow
-        # where
-        # it nears 0. Adding O(h²) times the central equation makes it 1, and keeps the order.
+        # where it nears 0. Adding O(h²) times the central equation makes it 1, at the same order.
         share = (feller - 2) * grid.h**2 / (12 * y**2)
         for stencil, plain in zip((on_u, on_w), central(model.rho, b, c, q, grid.h), strict=True):
             stencil.update({key: stencil.get(key, 0) + share * term for key, term in plain.items()})

@@ -102,11 +102,12 @@ def solve(
             _require_bounded(u, model, option, rules.name, grid, tau)
 
     discount = np.exp(-(model.rate + model.jump_intensity) * option.maturity)
-    return (
-        option.strike * np.exp(x),
-        model.vol_of_vol * grid.y,
-        np.ascontiguousarray(option.strike * discount * u),
-    )
+    return *nodes(model, option, grid), np.ascontiguousarray(option.strike * discount * u)
+
+
+def nodes(model: Model, option: Option, grid: Discretisation) -> tuple[Floats, Floats]:
+    """The spot at each x, and the variance at each y."""
+    return option.strike * np.exp(grid.x), model.vol_of_vol * grid.y
 
 
 def _require_no_growth(model: Model, option: Option, scheme: Scheme, grid: Discretisation) -> None:
@@ -116,8 +117,8 @@ def _require_no_growth(model: Model, option: Option, scheme: Scheme, grid: Discr
         fix = "lower h" if grid.closure == EQUATION else "set closure to equation and y_min to 0"
         raise UnstableSolve(
             f"{scheme.name} is unstable at h = {grid.h:g} with the closure {grid.closure} at "
-            f"y_min = "
-            f"{grid.y_min:g}: a mode grows like exp({rate:.3g} τ), whatever the mesh_ratio; "
+            f"y_min = {grid.y_min:g}: a mode grows like exp({rate:.3g} τ), whatever the "
+            f"mesh_ratio; "
             f"{fix}, or use graded"
         )
 

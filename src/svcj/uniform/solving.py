@@ -2,8 +2,6 @@
 
 from dataclasses import asdict
 
-import numpy as np
-
 from svcj.model import Model
 from svcj.option import Option
 from svcj.solution import Solution
@@ -33,5 +31,5 @@ def on_grid(
     name: str, model: Model, option: Option, grid: Discretisation, price: Floats
 ) -> Solution:
     settings = asdict(grid) | {"steps": grid.steps(option.maturity)}
-    spot, variance = option.strike * np.exp(grid.x), model.vol_of_vol * grid.y
+    spot, variance = solver.nodes(model, option, grid)
     return Solution(name, model, option, settings, spot, variance, price)

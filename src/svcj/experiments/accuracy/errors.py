@@ -19,6 +19,7 @@ from svcj.support import checks
 from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
 from svcj.uniform.grid import Discretisation
+from svcj.uniform.solver import nodes
 
 _SLACK = 1e-9  # keeps the nodes on the window's edge inside
 
@@ -57,16 +58,18 @@ def prices(grid: Grid[UniformRun], optional: bool = True) -> Floats:
 
 
 def _both(run: UniformRun, price: Floats, fine: Floats, interior: Interior) -> dict[str, object]:
+    own, true = _from_fine(run, price, fine), off_by(run, price)
+    return norms(own, run.grid, interior, "") | norms(true, run.grid, interior, "_exact")
+
+
+def _from_fine(run: UniformRun, price: Floats, fine: Floats) -> Floats:
     stride = (len(fine) - 1) // (len(price) - 1)
-    own = (price - fine[::stride, ::stride]) / run.option.strike
-    return norms(own, run.grid, interior, "") | norms(
-        off_by(run, price), run.grid, interior, "_exact"
-    )
+    return (price - fine[::stride, ::stride]) / run.option.strike
 
 
 def off_by(run: UniformRun, price: Floats) -> Floats:
     """The true error of prices on the run's nodes."""
-    spot, variance = run.option.strike * np.exp(run.grid.x), run.model.vol_of_vol * run.grid.y
+    spot, variance = nodes(run.model, run.option, run.grid)
     return (price - exact_price(run.model, run.option, spot, variance)) / run.option.strike
 
 
@@ -98,8 +101,7 @@ def labels(solution: Solution) -> dict[str, object]:
 
 
 def own_error(grid: Grid[UniformRun], fine: Grid[UniformRun]) -> Floats:
-    stride = round(grid.run.grid.h / fine.run.grid.h)
-    return (prices(grid) - prices(fine)[::stride, ::stride]) / grid.run.option.strike
+    return _from_fine(grid.run, prices(grid), prices(fine))
 
 
 def true_error(solution: Solution) -> Floats:

@@ -110,12 +110,9 @@ def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entr
     header = "Scheme", "$L_2$", "Lowest row", *meshes, "Order"
     caption = (
         r"Largest true error on the first variant's nodes with $|x| \le \result{interior.x_max}$ "
-        r"and "
-        r"$y$ within \result{interior.y_to} of its lowest row, to which the others are "
-        r"interpolated "
-        r"where their nodes differ. The order is between the finest two meshes. With $L_2 = 0$, "
-        r"the "
-        rf"top row is at ${latex.general(y_max)}$."
+        r"and $y$ within \result{interior.y_to} of its lowest row, to which the others are "
+        "interpolated where their nodes differ. The order is between the finest two meshes. "
+        rf"With $L_2 = 0$, the top row is at ${latex.general(y_max)}$."
     )
     yield from latex.table("repair", caption, "lrl" + "r" * (len(meshes) + 1), header, rows)
     for name, row in zip(("above", "moved", "equation"), rows, strict=False):

@@ -54,12 +54,10 @@ def numbers(source: Table, steps: int) -> Iterator[Entry]:
     )
     caption = (
         rf"\hoc{{}} for $T = {{}}${maturities} and $R_1 = {{}}${widths}: the range of its fitted "
-        rf"orders on the "
-        r"whole grid and of its largest true error at $h = \result{finest}$, and the count of each "
-        f"verdict on fourth order. The true error includes that of the other edges. The domain "
-        f"keeps its height, and the steps are capped at "
-        f"{steps}, "
-        "or ten for each expected jump."
+        r"orders on the whole grid and of its largest true error at $h = \result{finest}$, and the "
+        "count of each verdict on fourth order. The true error includes that of the other edges. "
+        f"The domain keeps its height, and the steps are capped at {steps}, or ten for each "
+        "expected jump."
     )
     yield from latex.table("robustness", caption, "rl" + "r" * (len(header) - 2), header, rows)
     yield "robustness.count", str(len(table))

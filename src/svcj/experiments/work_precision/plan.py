@@ -12,7 +12,6 @@ from svcj.peer.task import Task
 from svcj.study.cost import Cost, in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
-from svcj.support.version import versions
 
 
 def plan(study: Study) -> None:
@@ -58,7 +57,7 @@ def plan(study: Study) -> None:
     paired = [(task, entries.get(task.name)) for task in tasks]
     times = study.timing("work_precision", cost, measure.times, paired, runs, tolerances, repeats)
 
-    peer = f"QuantLib {versions('QuantLib')['QuantLib']}"
+    peer = record.peer()
     plain = study.table(
         "work_precision", tables.european, european, grids, times, replication, peer, errors
     )

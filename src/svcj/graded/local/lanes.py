@@ -1,7 +1,7 @@
 """Eight floats that the compiled loops treat as one number.
 
 Our rows are too short for LLVM to vectorise well by itself. It maps this type to whatever vector
-registers the processor has. Numba's cache does not see an edit here: touch `kernels.py` after one.
+registers the processor has.
 """
 
 import operator
