@@ -1,5 +1,8 @@
 """The paper's comparison with QuantLib under Heston, several times over, for its spread."""
 
+from functools import partial
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 
@@ -13,13 +16,12 @@ _RUNS = 9
 def report() -> pd.DataFrame:
     config, rows = pipeline.parse(), []
     entry = measure.Entry([], config.peer.most_work, None)
-    tolerances = list(config.graded.tolerances)
+    tolerances, repeats = list(config.graded.tolerances), config.timing.repeats
     for task in (task for task in peer_search.tasks(config) if task.name.startswith("heston")):
-        errors = [measure.graded_errors([task], tolerances), measure.quantlib_errors(task, entry)]
-        ratios = []
+        errors, ratios = measure.quantlib_errors(task, entry, repeats), []
+        peer = SimpleNamespace(rows=partial(errors.to_dict, "records"))  # as a cached table
         for _ in range(_RUNS):
-            times = measure.times([(task, entry)], [], tolerances, config.timing.repeats)
-            trials = times.merge(pd.concat(errors))
+            trials = measure.times([(task, peer)], [], tolerances, repeats)
             ours, best = (trials[trials["method"] == name] for name in ("graded", "quantlib_tuned"))
             quickest = [ours["seconds"][ours["error"] <= error].min() for error in best["error"]]
             ratios.append(best["seconds"].to_numpy() / quickest)

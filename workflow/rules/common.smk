@@ -7,8 +7,8 @@ def cached_inputs(name):
 
 
 def cached_priority(name):
-    """The longest jobs start first. A timing needs every core, and so starts before all."""
-    return lambda w: round(1e6 * BUILD.cached_rules[name] + 100 * cached_cost(name, w).seconds)
+    """The longest jobs start first. A timing needs every core, so it waits for all the others."""
+    return lambda w: -1 if BUILD.cached_rules[name] else round(100 * cached_cost(name, w).seconds)
 
 
 def cached_resources(name):

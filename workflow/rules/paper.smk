@@ -38,7 +38,7 @@ rule record:
         PLAN.record.paths,
     log:
         f"{LOGS}/record.log",
-    priority: 500_000  # after the timings, which cannot start beside another job
+    priority: 10**8
     localrule: True
     run:
         BUILD.record()

@@ -26,6 +26,10 @@ class Size(NamedTuple):
     def __str__(self) -> str:
         return "x".join(map(str, self))
 
+    @classmethod
+    def of(cls, text: str) -> "Size":
+        return cls(*map(int, text.split("x")))
+
 
 class Focus(NamedTuple):
     """Adds weight / √(width² + (x − centre)²) to the density of nodes."""

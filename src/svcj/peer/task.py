@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -40,7 +40,13 @@ class Task:
 
     @cached_property
     def truth(self) -> Floats:
-        return price(self.model, self.option, self.spots, self.variance, tol=REFERENCE_TOL).value
+        return _truth(self)
 
     def error(self, values: Floats) -> float:
         return float(np.abs(values - self.truth).max() / self.option.strike)
+
+
+@lru_cache(maxsize=8)
+def _truth(task: Task) -> Floats:
+    """Several jobs of one worker ask for it."""
+    return price(task.model, task.option, task.spots, task.variance, tol=REFERENCE_TOL).value

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -30,24 +31,32 @@ class Setup(NamedTuple):
         widened = self.tuned and family(task.model) == "bates" and task.option.is_vanilla
         engine = engines.widened_bates if widened else engines.finite_difference
         scheme = self.scheme or (SCHEME if self.tuned else engines.DEFAULT_SCHEME)
-        return engine(task.model, task.option, spot, task.variance, self.grid, scheme=scheme)
+        build = partial(engine, task.model, task.option, spot, task.variance, self.grid)
+        try:
+            return build(scheme=scheme)
+        except RuntimeError:  # QuantLib refuses the parameters, and so will the job
+            return lambda: build(scheme=scheme)()
 
     def error(self, task: Task, enough: float = math.inf, order: list[int] | None = None) -> float:
         """The largest over the spots, or the first that exceeds `enough`. NaN if it is refused.
 
         The spots are taken in `order`, and the one that exceeds moves to its front.
         """
-        worst, order = 0.0, order or list(range(len(task.spots)))
+        worst, order = 0.0, list(range(len(task.spots))) if order is None else order
         for i in order:
-            try:
-                value = self.job(task, task.spots[i])()
-            except RuntimeError:  # such as a vol_of_vol of 0
-                return math.nan
-            worst = np.maximum(worst, abs(value - task.truth[i]) / task.option.strike)
+            worst = np.maximum(worst, error_at(task, i, self.job(task, task.spots[i])))
             if not worst <= enough:
                 order.insert(0, order.pop(order.index(i)))
                 break
         return float(worst)
+
+
+def error_at(task: Task, spot: int, job: Callable[[], float]) -> float:
+    """At the spot of this number."""
+    try:
+        return float(abs(job() - task.truth[spot]) / task.option.strike)
+    except RuntimeError:  # QuantLib refuses the parameters, such as a vol_of_vol of 0
+        return math.nan
 
 
 def work(task: Task, grid: Size) -> float:

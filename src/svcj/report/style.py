@@ -52,7 +52,9 @@ _SETTINGS: Any = {
     "grid.linewidth": 0.5,
     "axes.axisbelow": True,
     "pdf.fonttype": 42,
+    "figure.dpi": 200,
     "savefig.dpi": 200,
+    "axes.titley": 1.0,
 }
 
 
@@ -165,6 +167,13 @@ def _thin_ticks(axis: Axis) -> None:
             )
 
 
+def _settle(figure: Figure) -> None:
+    """Lay it out once, and keep the labels where that puts them. Each drawing would do it again."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 def save(figure: Figure, path: str) -> None:
     kind = Path(path).suffix.lstrip(".").lower()
     with files.atomic(path) as file:  # with no date, the same tables give the same bytes
@@ -181,6 +190,6 @@ def render(draw: Callable[[], Figure], *paths: str, own: Sequence[str] = ()) -> 
         for axes in figure.axes:
             _thin_ticks(axes.xaxis)
             _thin_ticks(axes.yaxis)
+        _settle(figure)
         for path in paths:
             save(figure, path)
-            figure.set_layout_engine("none")  # it is laid out now

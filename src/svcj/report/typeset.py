@@ -26,7 +26,7 @@ _WHEEL_FOLDERS = {
 _ENVIRONMENT = {"SOURCE_DATE_EPOCH": "0", "FORCE_SOURCE_DATE": "1", "max_print_line": "1000"}
 _FAULTS = re.compile(r"^.*(?:undefined|multiply defined|Missing character).*$", re.MULTILINE)
 _ENTRY = re.compile(r"(@\w+\s*\{\s*([^,\s]+)\s*,[^@]*)")
-_MOST_PASSES = 5
+_MOST_PASSES = 6
 
 
 def typeset(sources: Mapping[str, str], output: str, additions: Sequence[str] = ()) -> None:
@@ -42,10 +42,9 @@ def typeset(sources: Mapping[str, str], output: str, additions: Sequence[str] = 
         _add(scratch, additions)
         _pass(scratch, "-draftmode")
         _bibliography(scratch)
-        _place_floats(scratch, _pass(scratch, "-draftmode"))
         for _ in range(_MOST_PASSES):
             log = _pass(scratch)
-            if "Rerun to get" not in log:
+            if not _place_floats(scratch, log) and "Rerun to get" not in log:
                 break
         if faults := _FAULTS.findall(log):
             raise ValueError("the paper is incomplete: " + "; ".join(faults[:5]))
@@ -73,14 +72,19 @@ def _add(folder: Path, additions: Sequence[str]) -> None:
     (folder / "additions.tex").write_text("\n".join(sections), encoding="utf-8")
 
 
-def _place_floats(folder: Path, log: str) -> None:
-    """A study's own prose may refer to a table or a figure that ours no longer shows."""
-    macros = (folder / "macros.tex").read_text(encoding="utf-8")
+def _place_floats(folder: Path, log: str) -> bool:
+    """A study's own prose may refer to a table or a figure that ours no longer shows.
+
+    Returns whether any was added.
+    """
+    macros = before = (folder / "macros.tex").read_text(encoding="utf-8")
     for short, name in dict.fromkeys(re.findall(r"Reference `(tab|fig):(\w+)' on page", log)):
         kind = {"tab": "table", "fig": "figure"}[short]
-        if f"{{{kind}.{name}.caption}}" in macros:
-            macros += rf"\AtEndDocument{{\show{kind}{{{name}}}}}"
+        shown = rf"\AtEndDocument{{\show{kind}{{{name}}}}}"
+        if f"{{{kind}.{name}.caption}}" in macros and shown not in macros:
+            macros += shown
     (folder / "macros.tex").write_text(macros, encoding="utf-8")
+    return macros != before
 
 
 def _bibliography(folder: Path) -> None:
@@ -95,6 +99,10 @@ def _bibliography(folder: Path) -> None:
         raise ValueError(f"the paper cites {key}: add it to paper/references.bib") from None
     except PybtexError as error:
         raise ValueError(f"the references failed: {error}; correct paper/references.bib") from None
+    # A pass would only add these labels. Any that differs makes LaTeX ask for that pass.
+    items = re.findall(r"\\bibitem\[(.*?)\]\{(.*?)\}", (folder / "paper.bbl").read_text("utf-8"))
+    with (folder / "paper.aux").open("a", encoding="utf-8") as aux:
+        aux.writelines(f"\\bibcite{{{key}}}{{{label}}}\n" for label, key in items)
 
 
 def _complete(references: Path) -> None:

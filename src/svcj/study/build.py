@@ -15,7 +15,7 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import handles, layout, locks, pool, provenance, stamps
+from svcj.study import handles, layout, locks, pool, provenance, stamps, warm_up
 from svcj.study.jobs import CachedJob, Job
 from svcj.study.planning import Plan
 from svcj.study.schema import ConfigError
@@ -32,6 +32,7 @@ class Build:
         self.plan, self._leading = plan, leading
         self._scratch = f"{layout.SCRATCH}/{plan.config.name}"
         self.store = Store(self._scratch, plan)
+        self.warm_up = warm_up.job(self._scratch)
         self._in_use: set[str] = set()
 
     @cached_property
@@ -138,6 +139,9 @@ class Build:
         pool.run(partial(job.call, *job.paths), job.recipe, log)
         if job.paths:
             stamps.write(self.plan.folder, job, inputs)
+
+    def compile(self, log: str) -> None:
+        pool.run(partial(self.warm_up.call, *self.warm_up.paths), self.warm_up.recipe, log)
 
     def fetch(self, receipt: str, log: str) -> None:
         self.cached(receipt)

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import console, layers, pool, reader
+from svcj.study import console, layers, pool, reader, warm_up
 from svcj.study.build import Build, stop
 from svcj.study.planning import Plan
 from svcj.study.schema import ConfigError
@@ -61,13 +61,18 @@ class Launch(Build):
         if late := _edits(self._settled, self._config).keys() - {"extra"}:
             stop(f"{', '.join(sorted(late))} changed below the include: move that line above it")
         _restore_triggers(self._workflow, home)
+        # Local jobs need no limit on their rate, whose timer would delay the exit by a second.
+        if self._workflow.local_exec and not _has_flag("--max-jobs-per"):
+            self._workflow.scheduling_settings.max_jobs_per_timespan = None
         self.store.open(_forced(self._workflow))
 
     def inputs_of(self, rule: str) -> Callable[[object], list[str]]:
         return lambda _: self._awaited(self.inputs(rule))
 
     def needs(self, receipt: str) -> list[str]:
-        return self._awaited(self.cached(receipt).inputs)
+        job = self.cached(receipt)
+        waits = self._workflow.local_exec and warm_up.serves(job, self.plan.config)
+        return self._awaited(job.inputs) + [*self.warm_up.paths] * waits
 
     def _awaited(self, paths: list[str]) -> list[str]:
         """A listing of untracked files must see the cached files themselves."""

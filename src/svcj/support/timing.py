@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 
 # If a job's two quickest rounds differ by more than this share, its time is in doubt.
 MOST_SPREAD = 0.2
+FEWEST_ROUNDS = 2  # of any job, if so many are asked for
 COLUMNS = "seconds", "seconds_min", "seconds_max", "repeats", "spread"
 _LONG_ENOUGH = 0.03  # seconds; a shorter job is repeated within its round
 _LONG = 0.1  # seconds; a longer job needs no more rounds once two of them agree
@@ -62,7 +63,7 @@ def race(jobs: Sequence[Callable[[], _Result]], rounds: int) -> list[Times[_Resu
     entrants, spare = [Times(job) for job in jobs], _SPARE
     for n in range(rounds + _EXTRA_ROUNDS):
         for times in sorted(entrants, key=lambda times: times.seconds) if n > 1 else entrants:
-            if n < rounds and (n < 2 or times.seconds < _LONG):
+            if n < rounds and (n < FEWEST_ROUNDS or times.seconds < _LONG):
                 times.take_round()
             elif times.spread > MOST_SPREAD and times.seconds <= spare:
                 spare -= times.seconds

@@ -43,8 +43,7 @@ class JumpIntegral:
     def __call__(self, u: Floats, cash: float, share: float) -> Floats:
         """Ju, where u = cash + share·eˣ beyond the in-the-money edge."""
         top = np.array([u[:, -1], u[:, -5:] @ _TOP_SLOPE]) if self._over_top else None
-        total: Floats = self._grid_sum(u, top)
-        total += cash * self._cash + share * self._share
+        total: Floats = self._grid_sum(u, top) + (cash * self._cash + share * self._share)
         return total
 
 
@@ -94,23 +93,25 @@ def _fast_sum(weights: Floats, top_kernels: Floats, ny: int) -> _GridSum:
     # A wide normal density leaves most modes in x empty, and these skip the transform in y.
     spectrum = transform(weights)
     live = np.flatnonzero(np.abs(spectrum).sum(axis=1) > 10 * _ROUNDING)
-    spectrum = spectrum[live] if height == 1 else py * scipy.fft.ifft(spectrum[live], py, axis=1)
-    top_spectra = [transform(kernels)[live] for kernels in top_kernels]
-    padded, result = np.zeros((ny, px)), np.zeros((ny, px // 2 + 1), complex)
+    spectrum = spectrum[live].T.copy()
+    spectrum = spectrum if height == 1 else py * np.fft.ifft(spectrum, py, axis=0)
+    top_spectra = [transform(kernels)[live].T.copy() for kernels in top_kernels]
+    padded, total = np.zeros((ny + 2, px)), np.empty((ny, px))  # these have a row for each y
+    waves, result = np.zeros((2, ny + 2, px // 2 + 1), complex)
+    tall, modes = np.zeros((2, py, live.size), complex)
 
     def evaluate(u: Floats, top: Floats | None) -> Floats:
-        padded[:, :nx] = u.T
-        modes = scipy.fft.rfft(padded).T[live]
+        padded[:ny, :nx], padded[ny:, :nx] = u.T, 0 if top is None else top
+        np.fft.rfft(padded, out=waves)
+        waves[:ny].take(live, axis=1, out=tall[:ny], mode="clip")
         if height > 1:
-            modes = scipy.fft.fft(modes, py)
-        modes *= spectrum
-        if height > 1:
-            modes = scipy.fft.ifft(modes, overwrite_x=True)[:, :ny]
-        if top is not None:
-            for row, spectra in zip(scipy.fft.rfft(top, px), top_spectra, strict=True):
-                modes += row[live, None] * spectra
-        result.T[live] = modes
-        total: Floats = np.asfortranarray(scipy.fft.irfft(result, px)[:, :nx].T)
-        return total
+            np.multiply(np.fft.fft(tall, axis=0, out=modes), spectrum, out=modes)
+            np.fft.ifft(modes, axis=0, out=modes)
+        else:
+            np.multiply(tall, spectrum, out=modes)
+        for row, spectra in zip(waves[ny:], top_spectra, strict=True) if top is not None else ():
+            modes[:ny] += row[live] * spectra
+        result[:ny, live] = modes[:ny]
+        return np.fft.irfft(result[:ny], px, out=total)[:, :nx].T
 
     return evaluate

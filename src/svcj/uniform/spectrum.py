@@ -4,6 +4,8 @@ No coefficient depends on x, so each wave number in x leaves a small eigenvalue 
 """
 
 import math
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from svcj.model import Model
 from svcj.support.arrays import Complexes
 from svcj.uniform import operators
 from svcj.uniform.grid import Discretisation
-from svcj.uniform.schemes import Scheme
+from svcj.uniform.schemes import SCHEMES, Scheme
 
 _WAVES = np.pi * np.linspace(0, 1, 13) ** 1.5  # in radians a step
 _STRIP = 24  # rows; growth comes from the rules on the edges, and from the drift next to them
@@ -19,6 +21,12 @@ _STRIP = 24  # rows; growth comes from the rules on the edges, and from the drif
 
 def growth_rate(model: Model, scheme: Scheme, grid: Discretisation) -> float:
     """The largest real part of an eigenvalue, in units of 1/year."""
+    # It depends on neither the width nor the steps, so many solves share it.
+    rate = _remembered if scheme in SCHEMES.values() else _growth_rate
+    return rate(model, scheme, replace(grid, x_max=3 * grid.h, mesh_ratio=1))
+
+
+def _growth_rate(model: Model, scheme: Scheme, grid: Discretisation) -> float:
     found = operators.assemble(model, scheme, grid)
     ny = grid.shape[1]
     ruled = np.array(found.ruled) % ny
@@ -41,6 +49,9 @@ def growth_rate(model: Model, scheme: Scheme, grid: Discretisation) -> float:
     ):
         return edges
     return rate(slice(None))  # a cut may add growth of its own
+
+
+_remembered = lru_cache(maxsize=256)(_growth_rate)
 
 
 def _largest(mass: Complexes, stiffness: Complexes) -> float:

@@ -38,7 +38,7 @@ class Stepper:
             self._solver = solver(implicit, found.mass, self._ruled, grid.shape[0])
 
     def euler_half_step(self, u: Floats, jump: Floats, tau: float) -> Floats:
-        return self._solve(u + self.k / 2 * jump, *self._edge_values(tau))
+        return self._solve(u + self.k / 2 * jump, *self._edge_values(tau)).copy("K")
 
     def crank_nicolson(self, u: Floats, jump: Floats, tau: float) -> Floats:
         """The mean of the old and the new u is an Euler half step, so one product is enough."""

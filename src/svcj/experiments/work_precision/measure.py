@@ -1,20 +1,22 @@
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
+from itertools import cycle
 from typing import NamedTuple
+
+import numpy as np
 
 from svcj.graded.mesh import Size
 from svcj.peer import record, tuning
 from svcj.peer.task import REFERENCE_TOL, Task
 from svcj.pricing import price
-from svcj.quote import Quote
 from svcj.study.handles import Table
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.lazy import pd
 from svcj.support.machine import machine
-from svcj.support.timing import COLUMNS, race
+from svcj.support.timing import COLUMNS, FEWEST_ROUNDS, race
 
 _LABELS = ["task", "method", "setting"]
 
@@ -28,7 +30,7 @@ class Entry(NamedTuple):
 
     def setups(self, task: Task) -> list[tuple[str, tuning.Setup]]:
         rows = record.rows(task, self.search.path if self.search else record.PATH)
-        best = [Size(*map(int, row["grid"].split("x"))) for row in rows]
+        best = [Size.of(row["grid"]) for row in rows]
         return [("quantlib", tuning.Setup(grid)) for grid in self.stock] + [
             ("quantlib_tuned", tuning.Setup(grid, tuned=True))
             for grid in best
@@ -44,60 +46,82 @@ def peer_errors(task: Task, stock: list[Size], candidates: list[Size]) -> pd.Dat
     return pd.DataFrame(rows, columns=["method", "setting", "error"])
 
 
-def quantlib_errors(task: Task, entry: Entry) -> pd.DataFrame:
+def timed_spots(task: Task, repeats: int) -> int:
+    """So many of the first spots are priced by QuantLib's timed rounds, which need no repeat."""
+    return min(len(task.spots), repeats, FEWEST_ROUNDS)
+
+
+def quantlib_errors(task: Task, entry: Entry, repeats: int) -> pd.DataFrame:
+    """At the spots that `times` leaves out."""
+    rest = list(range(timed_spots(task, repeats), len(task.spots)))
     rows = [
-        (task.name, method, str(one.grid), one.error(task)) for method, one in entry.setups(task)
+        (method, str(setup.grid), setup.error(task, order=rest))
+        for method, setup in entry.setups(task)
     ]
-    return pd.DataFrame(rows, columns=[*_LABELS, "error"])
-
-
-def graded_errors(tasks: list[Task], tolerances: list[float]) -> pd.DataFrame:
-    rows = [
-        (task.name, "graded", setting, task.error(job().value))
-        for task in tasks
-        for setting, job in _graded(task, tolerances).items()
-    ]
-    return pd.DataFrame(rows, columns=[*_LABELS, "error"])
-
-
-def _graded(task: Task, tolerances: list[float]) -> dict[str, Callable[[], Quote]]:
-    """With no exact price, the truth is itself a solve, and cannot judge the finest tolerances."""
-    return {
-        f"tol = {tol:g}": partial(
-            price, task.model, task.option, task.spots, task.variance, "graded", tol
-        )
-        for tol in tolerances
-        if task.option.is_vanilla or tol > 3 * REFERENCE_TOL
-    }
+    return pd.DataFrame(rows, columns=["method", "setting", "error"])
 
 
 def times(
-    tasks: list[tuple[Task, Entry | None]],
+    tasks: list[tuple[Task, Table | None]],
     runs: list[UniformRun],
     tolerances: list[float],
     repeats: int,
 ) -> pd.DataFrame:
-    """All methods in turn. QuantLib solves once for each spot, but is charged for one solve."""
-    jobs: dict[tuple[str, str, str], Callable[[], object]] = {}
-    for task, entry in tasks:
+    """All methods in turn. QuantLib solves once for each spot, but is charged for one solve.
+
+    A task's table has QuantLib's grids, with their errors at the other spots.
+    """
+    jobs: dict[tuple[str, str, str], Callable[[], float]] = {}  # each returns its error
+    for task, peer in tasks:
         for run in runs:
             if (run.model, run.option) == (task.model, task.option):
-                jobs[task.name, run.scheme, f"h = {run.grid.h:g}"] = run.solve
-        for setting, job in _graded(task, tolerances).items():
-            jobs[task.name, "graded", setting] = job
-        for method, setup in entry.setups(task) if entry else ():
-            with suppress(RuntimeError):  # QuantLib refuses the parameters
-                solve = setup.job(task, task.spots[len(task.spots) // 2])
-                jobs[task.name, method, str(setup.grid)] = partial(_attempt, solve)
+                jobs[task.name, run.scheme, f"h = {run.grid.h:g}"] = partial(_uniform, run)
+        # With no exact price, the truth is itself a solve, and cannot judge the finest tolerances.
+        for tol in (tol for tol in tolerances if task.option.is_vanilla or tol > 3 * REFERENCE_TOL):
+            jobs[task.name, "graded", f"tol = {tol:g}"] = partial(_graded, task, tol)
+        for row in peer.rows() if peer else ():
+            setup = tuning.Setup(Size.of(row["setting"]), "tuned" in row["method"])
+            turns = _Turns(
+                task,
+                setup,
+                timed_spots(task, repeats),
+                float(row["error"] if row["error"] != "" else math.nan),
+            )
+            jobs[task.name, row["method"], row["setting"]] = turns
     for warm_up in {labels[:2]: job for labels, job in reversed(jobs.items())}.values():
-        warm_up()  # the first call pays for imports and for compiling
-    rows = [
-        dict(zip(_LABELS, labels, strict=True)) | times.columns
-        for labels, times in zip(jobs, race(list(jobs.values()), repeats), strict=True)
-    ]
-    return pd.DataFrame(rows, columns=[*_LABELS, *COLUMNS]).assign(machine=machine())
+        warm_up()  # the first call pays for imports and for the true price
+    rows = []
+    for (labels, job), found in zip(jobs.items(), race(list(jobs.values()), repeats), strict=True):
+        error = job.error if isinstance(job, _Turns) else found.result
+        is_refused = isinstance(job, _Turns) and math.isnan(error)
+        rows.append(
+            dict(zip(_LABELS, labels, strict=True), error=error)
+            | ({} if is_refused else found.columns)
+        )
+    return pd.DataFrame(rows, columns=[*_LABELS, "error", *COLUMNS]).assign(machine=machine())
 
 
-def _attempt(solve: Callable[[], float]) -> None:
-    with suppress(RuntimeError):  # its error is then NaN, and its time is dropped
-        solve()
+def _uniform(run: UniformRun) -> float:
+    """Its error comes from the cached grid."""
+    run.solve()
+    return math.nan
+
+
+def _graded(task: Task, tol: float) -> float:
+    return task.error(
+        price(task.model, task.option, task.spots, task.variance, "graded", tol).value
+    )
+
+
+class _Turns:
+    """QuantLib at each of the first spots in turn. `error` is the largest so far, or NaN."""
+
+    def __init__(self, task: Task, setup: tuning.Setup, count: int, error: float) -> None:
+        self._task, self.error = task, error
+        self._turns = cycle([(n, setup.job(task, task.spots[n])) for n in range(count)])
+
+    def __call__(self) -> float:
+        if not math.isnan(self.error):
+            n, job = next(self._turns)
+            self.error = float(np.maximum(self.error, tuning.error_at(self._task, n, job)))
+        return self.error

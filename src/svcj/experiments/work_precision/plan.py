@@ -1,5 +1,3 @@
-from collections.abc import Mapping
-
 from svcj.experiments import peer_search, setup
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
 from svcj.experiments.efficiency import doubt
@@ -8,10 +6,8 @@ from svcj.experiments.peer_search import Peer
 from svcj.experiments.work_precision import measure, report, tables
 from svcj.model import family
 from svcj.peer import record, tuning
-from svcj.peer.task import Task
 from svcj.study.cost import Cost, in_turn
 from svcj.study.experiment import Experiment, Study
-from svcj.study.handles import Table
 
 
 def plan(study: Study) -> None:
@@ -21,24 +17,17 @@ def plan(study: Study) -> None:
     tolerances = sorted(config.graded.tolerances, reverse=True) * ("graded" in config.schemes)
     rivals = [task for task in tasks if settings.enabled and family(task.model) != "svcj"]
     searches = study.need(peer_search.EXPERIMENT) if rivals and settings.search else {}
-    entries = {task.name: _entry(settings, task, searches) for task in rivals}
-    errors = [
-        study.measurement(
+    errors = {
+        task.name: study.measurement(
             f"peer_{task.name}",
             peer_search.cost(settings.grids, len(task.spots)),
             measure.quantlib_errors,
             task,
-            entries[task.name],
+            measure.Entry(settings.stock(task), settings.most_work, searches.get(task.name)),
+            repeats,
         )
         for task in rivals
-    ]
-    if tolerances:
-        errors.append(
-            study.measurement(
-                "graded_errors", Cost(seconds=10), measure.graded_errors, tasks, tolerances
-            )
-        )
-
+    }
     grids = [
         study.grid(
             setup.uniform_run(study, scheme, t.model, t.option, setup.discretisation(config, h)),
@@ -54,18 +43,16 @@ def plan(study: Study) -> None:
     cost = in_turn(
         [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in runs)], repeats
     )
-    paired = [(task, entries.get(task.name)) for task in tasks]
+    paired = [(task, errors.get(task.name)) for task in tasks]
     times = study.timing("work_precision", cost, measure.times, paired, runs, tolerances, repeats)
 
     peer = record.peer()
     plain = study.table(
-        "work_precision", tables.european, european, grids, times, replication, peer, errors
+        "work_precision", tables.european, european, grids, times, replication, peer
     )
     early = None
     if tasks[len(european) :]:
-        early = study.table(
-            "work_precision_american", tables.american, tasks[-1], times, peer, errors
-        )
+        early = study.table("work_precision_american", tables.american, tasks[-1], times, peer)
     caption = "Error against the least time. Bars reach the slowest round."
     study.figure("work_precision", caption, report.work_precision, plain, early)
     # A recorded search holds for the parameters, the bound and the version that it was made with.
@@ -83,10 +70,6 @@ def plan(study: Study) -> None:
     study.numbers(report.numbers, plain, early, searched)
     study.numbers(report.search, rivals, elsewhere, settings.search)
     doubt.watch(study, "work_precision", times, shown_with=plain)
-
-
-def _entry(settings: Peer, task: Task, searches: Mapping[str, Table]) -> measure.Entry:
-    return measure.Entry(settings.stock(task), settings.most_work, searches.get(task.name))
 
 
 EXPERIMENT = Experiment(

@@ -20,10 +20,9 @@ def european(
     own: Table,
     replication: Table | None,
     peer: str,
-    measured: Sequence[Table] = (),
 ) -> pd.DataFrame:
     """The uniform schemes keep the times of the replication, where that has them."""
-    times, rows = _joined(own, measured).rename(columns={"task": "model"}), []
+    times, rows = own.read().rename(columns={"task": "model"}), []
     if replication:
         earlier = replication.read().rename(columns={"scheme": "method"})
         earlier = earlier[earlier["jump_evaluation"] == grids[0].run.grid.jump_evaluation]
@@ -41,24 +40,11 @@ def european(
     return pd.DataFrame(rows).assign(quantlib=peer)[_COLUMNS]
 
 
-def american(task: Task, own: Table, peer: str, measured: Sequence[Table] = ()) -> pd.DataFrame:
-    times = _joined(own, measured)
+def american(task: Task, own: Table, peer: str) -> pd.DataFrame:
+    times = own.read()
     return times[times["task"] == task.name].assign(model=family(task.model), quantlib=peer)[
         _COLUMNS
     ]
-
-
-def _joined(times: Table, measured: Sequence[Table]) -> pd.DataFrame:
-    """The times with their errors. A grid that QuantLib refuses has neither."""
-    table = times.read()
-    if not measured:
-        return table
-    errors, labels = pd.concat(map(Table.read, measured)), ["task", "method", "setting"]
-    refused = errors[errors["error"].isna()].assign(machine=table["machine"].max())
-    table = table.astype(dict.fromkeys(labels, str)).merge(errors, how="left", on=labels)
-    return pd.concat(
-        [table[table["error"].notna() | ~table["method"].str.startswith("quantlib")], refused]
-    )
 
 
 def _error(task: Task, grid: Grid[UniformRun]) -> float:

@@ -7,28 +7,22 @@ LANES. Stencils and factors have the axes (block of LANES columns, node, weight,
 import hashlib
 import inspect
 import math
-from collections.abc import Callable
-from typing import TypeVar, cast
 
 import numba
 
 from svcj.graded.local import LANES, lanes
 from svcj.graded.local.lanes import every, load, store, transpose, where_below
 from svcj.support.arrays import Floats, Integers
+from svcj.support.compiling import Function, compiled
 
-_Function = TypeVar("_Function", bound=Callable[..., None])
 _NODE = 5 * LANES  # floats in the stencils of one node
 _W0, _W1, _W2, _W3, _W4 = range(0, _NODE, LANES)  # where those of nodes i − 2 … i + 2 start
 
 
-def _compiled(function: _Function) -> _Function:
+def _compiled(function: Function) -> Function:
     # Numba's cache watches only this file, and files its entries by name.
     function.__qualname__ += "_" + hashlib.sha256(inspect.getsource(lanes).encode()).hexdigest()[:8]
-    options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no folder can hold the cache
-        return cast(_Function, numba.njit(**options)(function))
+    return compiled(function)
 
 
 @_compiled
