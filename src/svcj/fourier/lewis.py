@@ -27,6 +27,7 @@ _BLUR = 1e-13
 _PANEL_TOLERANCE = 2e-14
 _MOST_PANELS = 400
 _FAR = 5.0  # in log(F/K)
+_LEAST_SHARING = 4  # points for each distinct spot or variance
 _BLOCK = 2**16  # nodes × points held at once
 
 
@@ -55,7 +56,13 @@ def exact_jet(model: Model, option: Option, x: Floats, v: Floats) -> tuple[Float
 
     term = partial(_term, model, maturity)
     probes = np.unique(np.quantile(v, np.linspace(0, 1, 5), method="nearest"))
-    whole = _panels(partial(term, None), probes)
+    # On a grid, one demodulation for all variances makes the sums a product of matrices.
+    spots, variances = np.unique(f), np.unique(v)
+    on_grid = (
+        _LEAST_SHARING * (spots.size + variances.size) <= spots.size * variances.size <= f.size
+    )
+    if not (on_grid and (whole := _panels(partial(term, None), variances, shared=True)).resolved):
+        whole = _panels(partial(term, None), probes)
     if whole.resolved:
         pieces = [(partial(term, None), whole)]
     else:  # narrow jumps ripple for ever; with their number fixed, they are only a shift
@@ -109,27 +116,29 @@ class _Panels(NamedTuple):
     error: float
     resolved: bool
     noise: Floats  # on each panel: what is left out of the integrand, or lost to rounding
+    shared: bool = False  # every variance has the ω of the least
 
 
 def _nodes(middle: Floats, half: Floats) -> Floats:
     return middle[:, None] + half[:, None] * filon.NODES
 
 
-def _demodulate(term: _Term, u: Floats, v: Floats) -> tuple[Complexes, Floats]:
+def _demodulate(term: _Term, u: Floats, v: Floats, shared: bool) -> tuple[Complexes, Floats]:
     """exp(constant + loading·v) / (u² + 1/4) as g(t)·e^(iωt) on each panel: returns g and ω."""
     exponent = term.constant + term.loading * v[:, None, None]
     omega = (exponent[..., -1] - exponent[..., 0]).imag / (2 * filon.NODES[-1])
+    omega = omega[:1] if shared else omega
     return np.exp(exponent - 1j * omega[..., None] * filon.NODES) / (u**2 + 0.25), omega
 
 
-def _panels(term_at: Callable[[Floats], _Term], variances: Floats) -> _Panels:
+def _panels(term_at: Callable[[Floats], _Term], variances: Floats, shared: bool = False) -> _Panels:
     """Bisect panels until the integrand is resolved at the given variances."""
     middle, half = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES) / 2
     kept_middle, kept_half, noise, error = np.empty(0), np.empty(0), np.empty(0), 0.0
     while middle.size:
         u = _nodes(middle, half)
         term = term_at(u)
-        g = term.amplitude * _demodulate(term, u, variances)[0]
+        g = term.amplitude * _demodulate(term, u, variances, shared)[0]
         left_out = half * filon.unresolved(g).max(axis=0)
         give_up = kept_middle.size + 2 * middle.size > _MOST_PANELS
         done = (left_out < _PANEL_TOLERANCE) | give_up
@@ -141,7 +150,7 @@ def _panels(term_at: Callable[[Floats], _Term], variances: Floats) -> _Panels:
         error += 2 * left_out[done].sum()
         middle, half = middle[~done], half[~done] / 2
         middle, half = np.concatenate([middle - half, middle + half]), np.tile(half, 2)
-    return _Panels(kept_middle, kept_half, error, not give_up, noise)
+    return _Panels(kept_middle, kept_half, error, not give_up, noise, shared)
 
 
 def _errors(panels: _Panels, f: Floats) -> Floats:
@@ -161,14 +170,34 @@ def _integrate(term_at: Callable[[Floats], _Term], panels: _Panels, f: Floats, v
     factors += [term.amplitude_rate + a * term.constant_rate, a * term.loading_rate]
     matrix = np.reshape(factors, (len(factors), u.size))
 
-    sums = np.empty((len(factors), f.size))
-    order = np.argsort(v)
-    for block in np.array_split(order, min(f.size, 1 + f.size * u.size // _BLOCK)):
-        distinct, index = np.unique(v[block], return_inverse=True)
-        g, omega = _demodulate(term, u, distinct)
-        weights = filon.weights(omega[index] + np.outer(f[block], panels.half))
-        weights *= g[index]
-        weights *= (panels.half * np.exp(1j * np.outer(f[block], panels.middle)))[..., None]
-        sums[:, block] = (matrix @ weights.reshape(block.size, u.size).T).real
+    sums = (_grid_sums if panels.shared else _point_sums)(matrix, term, panels, f, v)
     sums[D_TAU] += v * sums[-1]
     return sums[:-1]
+
+
+def _point_sums(matrix: Complexes, term: _Term, panels: _Panels, f: Floats, v: Floats) -> Floats:
+    u, sums = _nodes(panels.middle, panels.half), np.empty((len(matrix), f.size))
+    for block in np.array_split(np.argsort(v), min(f.size, 1 + f.size * u.size // _BLOCK)):
+        distinct, index = np.unique(v[block], return_inverse=True)
+        g, omega = _demodulate(term, u, distinct, shared=False)
+        weights = _weights(panels, omega[index], f[block])
+        weights *= g[index].reshape(weights.shape)
+        sums[:, block] = (matrix @ weights.T).real
+    return sums
+
+
+def _grid_sums(matrix: Complexes, term: _Term, panels: _Panels, f: Floats, v: Floats) -> Floats:
+    (spots, row), (variances, column) = (np.unique(at, return_inverse=True) for at in (f, v))
+    g, omega = _demodulate(term, _nodes(panels.middle, panels.half), variances, shared=True)
+    # Re(ab) is the real product of a with the conjugate of b.
+    right = (matrix[:, None] * g.reshape(variances.size, -1)).conj().view(float)
+    blocks = np.array_split(spots, min(spots.size, 1 + spots.size * g[0].size // _BLOCK))
+    sums = [right @ _weights(panels, omega, block).view(float).T for block in blocks]
+    return np.concatenate(sums, axis=2)[:, column, row]
+
+
+def _weights(panels: _Panels, omega: Floats, f: Floats) -> Complexes:
+    """Of g at all the nodes, with a row for each f."""
+    weights = filon.weights(omega + np.outer(f, panels.half))
+    weights *= (panels.half * np.exp(1j * np.outer(f, panels.middle)))[..., None]
+    return weights.reshape(f.size, -1)

@@ -6,7 +6,6 @@ from functools import partial
 from svcj.model import Model
 from svcj.option import Option
 from svcj.pricing import price
-from svcj.study import layout
 from svcj.study.jobs import CachedJob, Job
 from svcj.study.schema import Config
 from svcj.support import files

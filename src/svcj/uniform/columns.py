@@ -10,12 +10,12 @@ import numpy as np
 
 from svcj.support.arrays import Booleans, Complexes, Integers
 from svcj.support.compiling import compiled
+from svcj.uniform.band import NEGLIGIBLE
 
 Matrix = list[dict[int, Complexes]]
 _Operation = tuple[int, int, Complexes]  # row `target` gains `factor` times row `source`
 
 _MOST_DENSE = 48  # rows; up to here, inverses cost less than loading a compiled loop
-_NEGLIGIBLE = 1e-18
 
 
 class Columns:
@@ -78,7 +78,7 @@ class Columns:
 
 
 def _matters(entry: Complexes) -> bool:
-    return bool(np.vdot(entry, entry).real > _NEGLIGIBLE**2)
+    return bool(np.vdot(entry, entry).real > NEGLIGIBLE**2)
 
 
 def _operate(

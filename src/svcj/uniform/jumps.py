@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from svcj.model import Model
 from svcj.option import Option
 from svcj.support.arrays import Complexes, Floats
+from svcj.uniform.band import Band, trimmed
 from svcj.uniform.grid import Discretisation
 from svcj.uniform.schemes import Scheme
 from svcj.uniform.weights import kernel
@@ -58,14 +59,13 @@ def _top_kernels(weights: Floats, ny: int) -> Floats:
 def _direct_sum(weights: Floats, top_kernels: Floats, ny: int) -> _GridSum:
     """The sum term by term: one Toeplitz product in x for each offset in y."""
     nx = (len(weights) + 1) // 2
-    # Transposed, so that each shift in y is a contiguous slice.
-    toeplitz = np.ascontiguousarray(sliding_window_view(weights.T, nx, axis=1)[:, :, ::-1])
+    result, kept = np.empty((ny, nx)), trimmed(weights.T)
+    toeplitz = [Band(block[::-1], result) for block in sliding_window_view(kept, nx, axis=1)]
 
     def evaluate(u: Floats, top: Floats | None) -> Floats:
-        rows = np.ascontiguousarray(u.T)
-        total: Floats = rows @ toeplitz[0]
-        for m in range(1, len(toeplitz)):
-            total[:-m] += rows[m:] @ toeplitz[m]
+        rows, total = np.ascontiguousarray(u.T), np.zeros((ny, nx))
+        for m, product in enumerate(toeplitz):
+            total[: ny - m] += product(rows[m:])
         if top is not None:
             for row, kernels in zip(top, top_kernels, strict=True):
                 total += kernels.T @ sliding_window_view(np.pad(row, nx - 1), nx).copy()

@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from svcj.support.arrays import Complexes, Floats
+from svcj.uniform.band import trimmed
 from svcj.uniform.columns import Columns, Matrix
-from svcj.uniform.reduction import trimmed
 
 
 class WaveSolver:

@@ -56,10 +56,15 @@ class Surface:
             start = last + 1 + _SKIPPED
             crossing = (last > 0) & (index[:, 0] < start) & (cell >= last - 1)
             if crossing.any():
-                one_sided = start[:, None] + np.arange(_WIDTH)
+                one_sided = start[crossing, None] + np.arange(_WIDTH)
                 one_sided[:, _ONE_SIDED:] = -1
-                index = np.where(crossing[:, None], one_sided, index)
-                weights = polynomials.derivatives(nodes, x.clip(nodes[0], nodes[-1]), index)
+                near, index, weights = (
+                    x[crossing].clip(*nodes[[0, -1]]),
+                    index.copy(),
+                    weights.copy(),
+                )
+                index[crossing] = one_sided
+                weights[:, crossing] = polynomials.derivatives(nodes, near, one_sided)
         at = np.minimum(index, nodes.size - 1), column[:, None]
         jet: Floats = np.sum(
             [*(weights * u[at]), weights[0] * u_v[at], weights[0] * u_tau[at]], axis=2
@@ -88,9 +93,11 @@ def jets(surfaces: Sequence[Surface], x: Floats, v: Floats) -> Floats:
 
 
 def _stencils(nodes: Floats, at: Floats) -> _Stencils:
+    at, inverse = np.unique(at, return_inverse=True)  # a grid of points repeats each many times
     cell = nodes[1:-1].searchsorted(at)
     index = polynomials.around(cell, _WIDTH, nodes.size)
-    return _Stencils(cell, index, polynomials.derivatives(nodes, at, index))
+    weights = polynomials.derivatives(nodes, at, index)
+    return _Stencils(cell[inverse], index[inverse], weights[:, inverse])
 
 
 def exercised_nodes(x: Floats, premium: Floats) -> tuple[Integers, Integers]:
