@@ -49,9 +49,8 @@ class Solution:
     def meta(self) -> dict[str, Any]:
         model, option = (asdict(part, dict_factory=_used) for part in (self.model, self.option))
         barrier = option["barrier"] or {}
-        is_new = {*model, *option, *barrier} & {*_TERMS_OF_FORMAT_2} or "double" in barrier.get(
-            "kind", ""
-        )
+        is_double = "double" in barrier.get("kind", "")
+        is_new = is_double or {*model, *option, *barrier} & {*_TERMS_OF_FORMAT_2}
         return {
             "format": (2 if is_new else 1) if self.model.is_flat else 3,
             "scheme": self.scheme,

@@ -106,3 +106,15 @@ def test_far_from_the_money_the_greeks_are_those_of_a_forward(kind, deltas):
     quote = svcj.price(SVCJ, replace(PUT, kind=kind), [1e-200, 1e-8, 1e9], 0.04)
     assert quote.delta == pytest.approx(deltas, abs=1e-12)
     assert quote.gamma == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "model", [SVCJ, replace(BATES, jump_std=0), replace(HESTON, rho=-1, vol_of_vol=1)]
+)
+def test_a_grid_of_points_has_the_quotes_of_its_rows(model):
+    spot, variances = 100 * np.exp(np.linspace(-4, 4, 21)), np.linspace(0, 1, 11)
+    whole = svcj.price(model, PUT, spot, variances[:, None])
+    for n, variance in enumerate(variances):
+        row = svcj.price(model, PUT, spot, variance)
+        for name in ("value", "delta", "vega", "theta"):
+            assert getattr(whole, name)[n] == pytest.approx(getattr(row, name), abs=1e-9)

@@ -26,9 +26,9 @@ def job(monkeypatch):
 
 
 def test_jobs_take_turns_and_short_ones_repeat(job):
-    long, short = timing.race([job("a", 0.11, 0.1), job("b", 0.02, 0.011)], 2)
+    long, short = timing.race([job("a", 0.11, 0.1), job("b", 0.01, 0.006)], 2)
     assert "".join(job.calls) == "abbabb"
-    assert (long.seconds, short.seconds) == pytest.approx((0.1, 0.011))
+    assert (long.seconds, short.seconds) == pytest.approx((0.1, 0.006))
 
 
 def test_a_long_job_stops_once_two_rounds_agree(job):

@@ -90,7 +90,9 @@ def test_the_equation_needs_variance_0_and_variance_0_takes_any_closure():
 
 
 @pytest.mark.parametrize("closure", ["extrapolated", "equation"])
-@pytest.mark.parametrize(("h", "k"), [(0.4, 0.05), (0.2, 2.0), (0.1, 0.004)])
+@pytest.mark.parametrize(
+    ("h", "k"), [(0.4, 0.05), (0.2, 2.0), (0.1, 0.004), (0.05, 0.001), (0.05, 0.5)]
+)
 def test_both_linear_solvers_agree(closure, h, k):
     grid, rng = at_zero(h, closure=closure), np.random.default_rng(0)
     found = operators.assemble(SVCJ, SCHEMES["hoc"], grid)

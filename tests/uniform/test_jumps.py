@@ -35,6 +35,14 @@ def test_both_forms_equal_the_sum_over_an_extended_grid(model, form, kind):
     assert result == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.parametrize("model", [SVCJ, BATES])
+def test_both_forms_agree_where_they_skip_zeros(model):
+    grids = [Discretisation(0.05, jump_evaluation=form) for form in ("fast", "direct")]
+    u = np.random.default_rng(0).random(grids[0].shape)
+    fast, direct = (JumpIntegral(model, PUT, grid, SCHEMES["hoc"])(u, 1, -1) for grid in grids)
+    assert np.abs(fast - direct).max() < 1e-12
+
+
 @pytest.mark.parametrize("scheme", SCHEMES.values(), ids=SCHEMES)
 def test_the_kernel_finds_the_compensator_to_the_order_of_its_rule(scheme):
     errors = []

@@ -39,9 +39,8 @@ def _unused(root: Path, claimed: Collection[str], remarks: list[str]) -> Iterato
     records = studies.records((root / layout.GRIDS).parent)
     if unknown := [name for name, record in records.items() if not record.provenance]:
         remarks.append(
-            f"Everything is kept, since provenance.json is missing or damaged in "
-            f"{', '.join(unknown)}: "
-            "build that study again, or delete its folder."
+            "Everything is kept, since provenance.json is missing or damaged in "
+            f"{', '.join(unknown)}: build that study again, or delete its folder."
         )
         return
     old = [name for name, record in records.items() if not record.has_list]

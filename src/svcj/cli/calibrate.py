@@ -60,12 +60,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     from svcj.market import calibration, quotes, sheet
 
-    for target, kinds in (
-        (arguments.plot, (".png", ".pdf", ".svg")),
-        (arguments.overlay, (".yaml", ".yml")),
-    ):
-        if target and Path(target).suffix.lower() not in kinds:
-            raise ValueError(f"{target} must end in {' or '.join(kinds)}: rename it")
+    text.require_ending(arguments.plot)
+    text.require_ending(arguments.overlay, (".yaml", ".yml"))
     if arguments.overlay:
         overlay.require_replaceable(Path(arguments.overlay))
     given: dict[str, Any] = vars(arguments) | {"columns": _headings(arguments.columns)}
@@ -165,9 +161,8 @@ def _show(fit: Fit) -> None:
     rows = []
     for name in PARAMETERS[fit.family]:
         error = fit.standard_errors.get(name)
-        notes = ["on a bound"] * (name in fit.on_bound) + ["not determined"] * (
-            name in fit.undetermined
-        )
+        notes = ["on a bound"] * (name in fit.on_bound)
+        notes += ["not determined"] * (name in fit.undetermined)
         notes = notes or ["fixed"] * (error is None)
         rows.append(
             (

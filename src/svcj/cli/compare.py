@@ -13,7 +13,7 @@ import numpy as np
 
 from svcj.catalogue import grid_changes, studies, study_changes
 from svcj.catalogue.listing import Catalogue, Header
-from svcj.catalogue.study_changes import Change, Changes
+from svcj.catalogue.study_changes import Changes
 from svcj.cli import grids, text
 from svcj.experiments.audit.claims import CLAIMS
 from svcj.report import style
@@ -36,8 +36,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.plot and Path(arguments.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise ValueError(f"{arguments.plot} must end in .png, .pdf or .svg: rename it")
+    text.require_ending(arguments.plot)
     are_grids = {
         name.endswith(".npz") or Path(name).is_file() for name in (arguments.a, arguments.b)
     }
@@ -65,7 +64,7 @@ def _studies(arguments: argparse.Namespace) -> None:
     if arguments.json:
         moved = {kind: [one._asdict() for one in changes] for kind, changes in found.moved.items()}
         counts = {"compared": found.compared, "not_compared": found.not_compared}
-        grids.print_json(
+        text.print_json(
             {"a": names[0], "b": names[1], "settings": _pairs(found.settings), **moved, **counts}
         )
         return
@@ -86,8 +85,8 @@ def _studies(arguments: argparse.Namespace) -> None:
     noise = len(found.moved["timing_noise"])
     still = found.compared - sum(map(len, found.moved.values()))
     print(
-        f"\nOf {found.compared} values, {still} are the same, and {noise} differ by timing noise "
-        f"at most."
+        f"\nOf {found.compared} values, {still} are the same, "
+        f"and {noise} differ by timing noise at most."
     )
     for reason in dict.fromkeys(found.not_compared.values()):
         tables = [table for table, why in found.not_compared.items() if why == reason]
@@ -97,9 +96,7 @@ def _studies(arguments: argparse.Namespace) -> None:
 def _bars(found: Changes, names: Sequence[str]) -> Figure:
     figure, panels = style.panels(1, 2, 4.6)
     for axes, kind, origin in zip(panels, ("orders", "errors"), (0, 1), strict=True):
-        shown: list[Change] = [one for one in found.moved[kind] if math.isfinite(one.change)][
-            :_SHOWN
-        ]
+        shown = [one for one in found.moved[kind] if math.isfinite(one.change)][:_SHOWN]
         labels = [f"{one.table}: {one.row}, {one.column}" for one in shown]
         axes.barh(
             labels, [one.change - origin for one in shown], left=origin, color=style.shades(3)[1]
@@ -123,7 +120,7 @@ def _grids(arguments: argparse.Namespace) -> None:
     if arguments.plot:
         style.render(lambda: _map(found), arguments.plot)
     if arguments.json:
-        grids.print_json(
+        text.print_json(
             {
                 "a": arguments.a,
                 "b": arguments.b,
@@ -142,17 +139,15 @@ def _grids(arguments: argparse.Namespace) -> None:
         return
     _show_settings(settings, "AB")
     print(
-        f"\nThe largest difference is {gap:.3g} ({gap / a.option.strike:.2e} of the strike), at "
-        f"spot "
-        f"{spot[i]:g} and variance {variance[j]:g}: {found.a[i, j]:.6f} and {found.b[i, j]:.6f}.\n"
+        f"\nThe largest difference is {gap:.3g} ({gap / a.option.strike:.2e} of the strike), "
+        f"at spot {spot[i]:g} and variance {variance[j]:g}: "
+        f"{found.a[i, j]:.6f} and {found.b[i, j]:.6f}.\n"
         f"Compared on {spot.size} spots from {spot[0]:g} to {spot[-1]:g}, and {variance.size} "
         f"variances from {variance[0]:g} to {variance[-1]:g}."
     )
     if found.interpolated:
-        print(
-            f"{found.interpolated.upper()} is interpolated to the other's nodes, by a quintic "
-            f"spline."
-        )
+        name = found.interpolated.upper()
+        print(f"{name} is interpolated to the other's nodes, by a quintic spline.")
     for path, is_current in zip(paths, current, strict=True):
         if not is_current:
             print(f"{path} is {grids.OUTDATED}.")

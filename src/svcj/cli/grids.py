@@ -1,8 +1,6 @@
 """`svcj list` and `svcj inspect`."""
 
 import argparse
-import json
-import re
 import sys
 from dataclasses import asdict
 from functools import cache
@@ -17,6 +15,7 @@ from svcj.cli import text
 from svcj.model import family, restrict
 from svcj.option import describe_fully, has_formula
 from svcj.solution import Solution, load
+from svcj.study import hints
 from svcj.study.layout import GRIDS
 from svcj.study.schema import Config
 from svcj.support import files
@@ -50,8 +49,7 @@ def _selected(
             raise ValueError(
                 f"--where has {word}: write KEY=VALUE, and put a folder before --where"
             )
-        bare = re.sub(r"^(model|option|domain)\.", "", key.strip().lower())
-        where.setdefault(re.sub("[.-]", "_", bare), []).append(value)
+        where.setdefault(hints.bare(key), []).append(value)
     return catalogue.select(where, arguments.study)
 
 
@@ -69,7 +67,7 @@ def run_list(arguments: argparse.Namespace) -> None:
     catalogue = Catalogue(locate(arguments.folder))
     found = _selected(catalogue, arguments)
     if arguments.json:
-        print_json([row for _, row in found])
+        text.print_json([row for _, row in found])
     elif arguments.paths:
         print("".join(f"{header.path}\n" for header, _ in found), end="")
     elif found:
@@ -93,11 +91,6 @@ def run_list(arguments: argparse.Namespace) -> None:
             print(f"svcj: {path} is not a grid file", file=sys.stderr)
     if catalogue.faults:
         raise ValueError("\n".join(catalogue.faults))
-
-
-def print_json(content: object) -> None:
-    """JSON has no NaN, so it becomes null."""
-    print(json.dumps(json.loads(json.dumps(content), parse_constant=lambda _: None), indent=2))
 
 
 def _line(header: Header, row: dict[str, Any]) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """`svcj price`."""
 
 import argparse
-import json
 import sys
 import warnings
 from dataclasses import MISSING, asdict, fields
@@ -99,7 +98,7 @@ def run(arguments: argparse.Namespace) -> None:
         }
         result |= {name: values.ravel().tolist() for name, values in columns.items()}
         notes = [str(warning.message) for warning in caught]
-        print(json.dumps(result | {"boundary": _boundary(quote), "warnings": notes}, indent=2))
+        text.print_json(result | {"boundary": _boundary(quote), "warnings": notes})
         return
     terms = {"strike": option.strike, "maturity": option.maturity}
     level = {"barrier": option.barrier.level} if option.barrier else {}
@@ -181,7 +180,4 @@ def _pairs(name: str, numbers: list[float], wanted: str) -> list[tuple[float, fl
 def _boundary(quote: Quote) -> dict[str, Any] | None:
     if not isinstance(quote.boundary, ExerciseBoundary):
         return None
-    arrays = asdict(quote.boundary)
-    spot = arrays["spot"].astype(object)
-    spot[np.isnan(arrays["spot"])] = None  # JSON has no NaN
-    return {name: array.tolist() for name, array in (arrays | {"spot": spot}).items()}
+    return {name: array.tolist() for name, array in asdict(quote.boundary).items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from svcj.experiments import setup
 from svcj.model import family
 from svcj.option import describe_fully, has_formula
 from svcj.report import latex
@@ -11,7 +12,6 @@ from svcj.study.own_schemes import BUILT_IN
 from svcj.study.schema import Config, Section
 from svcj.uniform.grid import CLOSURES, EQUATION
 from svcj.uniform.schemes import SCHEMES
-from svcj.uniform.weights import can_sample
 
 
 def entries(config: Config) -> Iterator[Entry]:
@@ -49,8 +49,9 @@ def entries(config: Config) -> Iterator[Entry]:
     yield "source_model", config.model == Config().model
     for closure in (*CLOSURES, EQUATION):
         yield f"closure.{closure}", config.closure == closure
-    yield "interpolated", not can_sample(model, max(config.meshes))
-    yield "departs", config.schemes != ("graded",) and not can_sample(model, max(config.meshes))
+    is_interpolated = setup.jump_weights(config) == "interpolated"
+    yield "interpolated", is_interpolated
+    yield "departs", config.schemes != ("graded",) and is_interpolated
     yield "jumps", model.jump_intensity > 0
     yield "vanilla", has_formula(model, option)
     yield "dividends", bool(model.dividends_until(option.maturity))

@@ -1,6 +1,6 @@
 """The models, options and runs that a config describes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -73,9 +73,14 @@ def require_scheme(config: Config, *any_of: str) -> None:
         raise NotPlanned(f"add {' or '.join(any_of)} to schemes")
 
 
-def jump_weights(config: Config) -> str:
-    """The source's, unless the coarsest mesh cannot sample the density. One kind serves all."""
-    return "sampled" if can_sample(config.model.build(), max(config.meshes)) else "interpolated"
+def jump_weights(config: Config, *others: tuple[Model, float]) -> str:
+    """One kind serves the whole study, and any other models with their meshes."""
+    return weights_for([(config.model.build(), max(config.meshes)), *others])
+
+
+def weights_for(cases: Iterable[tuple[Model, float]]) -> str:
+    """Sampled, if every model's density can be on its mesh."""
+    return "sampled" if all(can_sample(*case) for case in cases) else "interpolated"
 
 
 def numerical_settings(config: Config) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The study's own run with some keys changed, as a sweep and a user's rule ask for it."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
@@ -17,7 +16,6 @@ from svcj.study.runs.graded import GradedRun
 from svcj.study.runs.uniform import UniformRun
 from svcj.study.schema import Closure, Config, ConfigError, Number, Triple
 from svcj.uniform.grid import Discretisation
-from svcj.uniform.weights import can_sample
 
 OF_CONTRACT = (*PARAMETERS, "strike", "maturity", "barrier_level")
 OF_UNIFORM = ("h", "mesh_ratio", "x_max", "y_min", "closure")
@@ -35,9 +33,7 @@ _NUMBER: tuple[TypeAdapter[Any], str] = (
 
 
 def key_of(name: str) -> str:
-    """`model.rho` and `rho` are the same key."""
-    bare = re.sub(r"^(model|option|domain)\.", "", name.strip().lower()).replace(".", "_")
-    if bare not in KEYS:
+    if (bare := hints.bare(name)) not in KEYS:
         raise ConfigError(f"{name} cannot be varied: {hints.nearest(bare, KEYS)}")
     return bare
 
@@ -85,9 +81,7 @@ def run(
     }
     if "y_min" in changes:
         settings |= setup.moved_domain(config, changes["y_min"])
-    if weights is None:
-        weights = setup.jump_weights(config) if can_sample(model, settings["h"]) else "interpolated"
-    settings["jump_weights"] = weights
+    settings["jump_weights"] = weights or setup.jump_weights(config, (model, settings["h"]))
     grid = Discretisation(**setup.numerical_settings(config) | settings)
     return setup.uniform_run(study, scheme, model, option, grid)
 

@@ -32,6 +32,18 @@ def weights(omega: Floats) -> Complexes:
     return result
 
 
+def nodes(middle: Floats, half: Floats) -> Floats:
+    """With a row for each panel."""
+    return middle[:, None] + half[:, None] * NODES
+
+
+def on_panels(middle: Floats, half: Floats, f: Floats, omega: Floats | float = 0) -> Complexes:
+    """Weights for ∫ g(t) e^(iωt) e^(iuf) du over all the panels, with a row for each f."""
+    result = weights(omega + np.outer(f, half))
+    result *= (half * np.exp(1j * np.outer(f, middle)))[..., None]
+    return result.reshape(f.size, -1)
+
+
 def unresolved(values: Complexes) -> Floats:
     """The size of the last Legendre coefficients: what the interpolant of `values` leaves out."""
     size: Floats = np.abs(values @ _ANALYSIS[-2:].T).sum(axis=-1)

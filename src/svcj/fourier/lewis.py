@@ -119,10 +119,6 @@ class _Panels(NamedTuple):
     shared: bool = False  # every variance has the ω of the least
 
 
-def _nodes(middle: Floats, half: Floats) -> Floats:
-    return middle[:, None] + half[:, None] * filon.NODES
-
-
 def _demodulate(term: _Term, u: Floats, v: Floats, shared: bool) -> tuple[Complexes, Floats]:
     """exp(constant + loading·v) / (u² + 1/4) as g(t)·e^(iωt) on each panel: returns g and ω."""
     exponent = term.constant + term.loading * v[:, None, None]
@@ -136,7 +132,7 @@ def _panels(term_at: Callable[[Floats], _Term], variances: Floats, shared: bool 
     middle, half = (_EDGES[1:] + _EDGES[:-1]) / 2, np.diff(_EDGES) / 2
     kept_middle, kept_half, noise, error = np.empty(0), np.empty(0), np.empty(0), 0.0
     while middle.size:
-        u = _nodes(middle, half)
+        u = filon.nodes(middle, half)
         term = term_at(u)
         g = term.amplitude * _demodulate(term, u, variances, shared)[0]
         left_out = half * filon.unresolved(g).max(axis=0)
@@ -163,7 +159,7 @@ def _errors(panels: _Panels, f: Floats) -> Floats:
 
 def _integrate(term_at: Callable[[Floats], _Term], panels: _Panels, f: Floats, v: Floats) -> Floats:
     """The jet of the integral, with each derivative in f acting on e^(f/2) too."""
-    u = _nodes(panels.middle, panels.half)
+    u = filon.nodes(*panels[:2])
     term = term_at(u)
     iz, a = 0.5 + 1j * u, term.amplitude
     factors = [a, a * iz, a * iz**2, a * term.loading]
@@ -176,11 +172,11 @@ def _integrate(term_at: Callable[[Floats], _Term], panels: _Panels, f: Floats, v
 
 
 def _point_sums(matrix: Complexes, term: _Term, panels: _Panels, f: Floats, v: Floats) -> Floats:
-    u, sums = _nodes(panels.middle, panels.half), np.empty((len(matrix), f.size))
+    u, sums = filon.nodes(*panels[:2]), np.empty((len(matrix), f.size))
     for block in np.array_split(np.argsort(v), min(f.size, 1 + f.size * u.size // _BLOCK)):
         distinct, index = np.unique(v[block], return_inverse=True)
         g, omega = _demodulate(term, u, distinct, shared=False)
-        weights = _weights(panels, omega[index], f[block])
+        weights = filon.on_panels(*panels[:2], f[block], omega[index])
         weights *= g[index].reshape(weights.shape)
         sums[:, block] = (matrix @ weights.T).real
     return sums
@@ -188,16 +184,9 @@ def _point_sums(matrix: Complexes, term: _Term, panels: _Panels, f: Floats, v: F
 
 def _grid_sums(matrix: Complexes, term: _Term, panels: _Panels, f: Floats, v: Floats) -> Floats:
     (spots, row), (variances, column) = (np.unique(at, return_inverse=True) for at in (f, v))
-    g, omega = _demodulate(term, _nodes(panels.middle, panels.half), variances, shared=True)
+    g, omega = _demodulate(term, filon.nodes(*panels[:2]), variances, shared=True)
     # Re(ab) is the real product of a with the conjugate of b.
     right = (matrix[:, None] * g.reshape(variances.size, -1)).conj().view(float)
     blocks = np.array_split(spots, min(spots.size, 1 + spots.size * g[0].size // _BLOCK))
-    sums = [right @ _weights(panels, omega, block).view(float).T for block in blocks]
+    sums = [right @ filon.on_panels(*panels[:2], block, omega).view(float).T for block in blocks]
     return np.concatenate(sums, axis=2)[:, column, row]
-
-
-def _weights(panels: _Panels, omega: Floats, f: Floats) -> Complexes:
-    """Of g at all the nodes, with a row for each f."""
-    weights = filon.weights(omega + np.outer(f, panels.half))
-    weights *= (panels.half * np.exp(1j * np.outer(f, panels.middle)))[..., None]
-    return weights.reshape(f.size, -1)

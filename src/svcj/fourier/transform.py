@@ -39,9 +39,8 @@ class Riccati:
             pull**2 + sigma**2 * (0.25 + (1 - rho**2) * u**2) - 2j * pull * rho * sigma * u
         )
         self._gap = gap = _ratio(2 * alpha * sigma**2, beta + d, 0)  # β − d
-        self._span = span = _ratio(
-            -scipy.special.expm1(-d * maturity), d, maturity
-        )  # E = (1 − e^(−dT)) / d
+        # E = (1 − e^(−dT)) / d
+        self._span = span = _ratio(-scipy.special.expm1(-d * maturity), d, maturity)
         self._log = scipy.special.log1p(gap * span / 2)
         self.loading = alpha * span / (1 + gap * span / 2)
         self.loading_integral = alpha * self._time_integral(gap, self._log)

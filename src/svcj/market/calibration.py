@@ -24,8 +24,8 @@ from svcj.support.threads import one_thread
 
 _LEAST_NOISE = 1e-3  # no quoted volatility is taken to be surer than a tenth of a point
 _ON_BOUND = 1e-3  # of a change that matters
-_SETTLED = 2e-5, 5e-4  # the range of the change in volatility at which those rounds stop
 _MOST_ROUNDS = 12  # of taking off the early-exercise premium
+_SETTLED = 2e-5, 5e-4  # the range of the change in volatility at which those rounds stop
 # The premium need only be as accurate as the fit.
 _ROUGH, _FINE, _CLOSE = Size(100, 28, 50), Size(220, 48, 120), 1e-3
 

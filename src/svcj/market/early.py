@@ -78,15 +78,9 @@ def _rates(table: pd.DataFrame) -> Floats:
 
 def _premium(rows: pd.DataFrame, model: Model, spot: float, variance: float, size: Size) -> Floats:
     """One solve of a fixed size serves all the strikes, in a time that no model can stretch."""
-    maturity, kind, strike = (
-        rows["maturity"].iloc[0],
-        rows["kind"].iloc[0],
-        rows["strike"].to_numpy(),
-    )
-    early, points = (
-        Option(kind, 1, maturity, "american"),
-        checks.points(spot / strike, variance),
-    )
+    maturity, kind = rows["maturity"].iloc[0], rows["kind"].iloc[0]
+    strike, early = rows["strike"].to_numpy(), Option(kind, 1, maturity, "american")
+    points = checks.points(spot / strike, variance)
     size = Size(*np.maximum(size, pricer.least_size(model, early)).tolist())
     american = pricer.price_at_size(model, early, *points, size).value
     premium: Floats = strike * (

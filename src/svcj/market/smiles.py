@@ -145,9 +145,8 @@ class Smiles:
             length = u * (_GROWTH ** (1 / fineness) - 1)
             edges.append(u + (min(length, _LONGEST / fineness) if u < _BODY * scale else length))
         half = np.diff(edges) / 2
-        middle, k = edges[:-1] + half, self.moneyness[rows]
-        nodes = middle[:, None] + half[:, None] * filon.NODES
-        weights = (
-            filon.weights(np.outer(k, half)) * (half * np.exp(1j * np.outer(k, middle)))[..., None]
+        middle = edges[:-1] + half
+        nodes = filon.nodes(middle, half).ravel()
+        return nodes, filon.on_panels(middle, half, self.moneyness[rows]) / (
+            np.pi * (nodes**2 + 0.25)
         )
-        return nodes.ravel(), (weights / (np.pi * (nodes**2 + 0.25))).reshape(k.size, -1)

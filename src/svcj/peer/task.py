@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class Task:
     option: Option
     spots: tuple[float, ...]
     variance: float
+    known: tuple[float, ...] = ()  # the true prices, if they have been found before
 
     @property
     def name(self) -> str:
@@ -40,13 +41,9 @@ class Task:
 
     @cached_property
     def truth(self) -> Floats:
-        return _truth(self)
+        if self.known:
+            return np.array(self.known)
+        return price(self.model, self.option, self.spots, self.variance, tol=REFERENCE_TOL).value
 
     def error(self, values: Floats) -> float:
         return float(np.abs(values - self.truth).max() / self.option.strike)
-
-
-@lru_cache(maxsize=8)
-def _truth(task: Task) -> Floats:
-    """Several jobs of one worker ask for it."""
-    return price(task.model, task.option, task.spots, task.variance, tol=REFERENCE_TOL).value

@@ -74,6 +74,11 @@ def scientific(value: SupportsFloat) -> str:
     return _with_power(f"{float(value):.1e}") if math.isfinite(value) and value else general(value)
 
 
+def error(value: SupportsFloat) -> str:
+    """A solve that has no error was unstable."""
+    return scientific(value) if math.isfinite(value) else "unstable"
+
+
 def _with_power(number: str) -> str:
     mantissa, _, exponent = number.partition("e")
     if exponent:

@@ -20,9 +20,7 @@ _MOST_EXPIRIES = 6
 def figure(table: pd.DataFrame) -> Figure:
     """`table` has the rows of one or more fits, with a column `family`."""
     expiries = np.unique(table["maturity"])
-    shown = expiries[
-        np.unique(np.linspace(0, expiries.size - 1, _MOST_EXPIRIES).round().astype(int))
-    ]
+    shown = expiries[style.spread(expiries.size, _MOST_EXPIRIES)]
     columns, rows = min(shown.size, 3), math.ceil(shown.size / 3)
     picture, panels = style.panels(columns, rows, 0.5 + 1.6 * rows)
     for axes, maturity in zip(panels, shown, strict=False):

@@ -101,6 +101,11 @@ def shades(count: int) -> list[Any]:
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.85, count)))
 
 
+def spread(count: int, most: int) -> list[int]:
+    """At most so many places in a list of this length, from the first to the last."""
+    return sorted({round(place) for place in np.linspace(0, count - 1, most)})
+
+
 def legend_above(figure: Figure, columns: int | None = None) -> None:
     """One legend for all panels, in at most `columns` columns: as many as fit."""
     entries: dict[str, Any] = {}
@@ -160,11 +165,14 @@ def _thin_ticks(axis: Axis) -> None:
     if axis.get_scale() == "log" and isinstance(axis.get_major_locator(), ticker.LogLocator):
         low, high = sorted(axis.get_view_interval())
         axis.set_minor_locator(ticker.NullLocator())
+        axis.set_major_formatter(lambda value, _: _power_of_ten(value))
         if high < 100 * low:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if high > 15 * low else (1, 2, 5)))
-            axis.set_major_formatter(
-                ticker.LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
-            )
+
+
+def _power_of_ten(value: float) -> str:
+    factor, _, exponent = f"{value:.3e}".partition("e")
+    return "$" + rf"{float(factor):g}\times" * (float(factor) != 1) + f"10^{{{int(exponent)}}}$"
 
 
 def _settle(figure: Figure) -> None:

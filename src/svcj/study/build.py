@@ -52,9 +52,7 @@ class Build:
     def cached(self, receipt: str) -> CachedJob:
         request = Path(self._scratch, "asked", Path(receipt).name)
         if receipt not in self.store.jobs and request.exists():
-            self.grid(
-                **json.loads(request.read_bytes())
-            )  # asked for by another job's input function
+            self.grid(**json.loads(request.read_bytes()))  # another job's input asked for it
         if receipt not in self.store.jobs:
             raise pool.JobFailed(
                 f"this config and this code do not build {Path(receipt).name}. If either changed "
@@ -118,10 +116,8 @@ class Build:
         """Keep two builds out of one study, and record this one. `wanted` has all its outputs."""
         self._lock, free = locks.acquire(Path(self.plan.folder, ".lock"))
         if not free:
-            sys.exit(
-                f"Another snakemake is building {self.plan.folder}: wait for it, or use another "
-                f"name"
-            )
+            folder = self.plan.folder
+            sys.exit(f"Another snakemake is building {folder}: wait for it, or use another name")
         self._in_use = {job.path for receipt in wanted for job in self.store.jobs.get(receipt, ())}
         self._in_use |= provenance.still_used(self.plan.record, self.plan.cached)
         (path,) = self.plan.record.paths

@@ -34,6 +34,11 @@ _USUAL_NAMES = {
 }
 
 
+def bare(key: str) -> str:
+    """`model.rho` and `rho` are the same key, and so are `barrier.level` and `barrier_level`."""
+    return re.sub("[.-]", "_", re.sub(r"^(model|option|domain)\.", "", key.strip().lower()))
+
+
 def nearest(name: str, known: Iterable[str]) -> str:
     """A question with the likely names. Dotted ones are matched by their last part too."""
     keys, last = list(known), name.rpartition(".")[2].lower()

@@ -62,16 +62,22 @@ class Launch(Build):
             stop(f"{', '.join(sorted(late))} changed below the include: move that line above it")
         _restore_triggers(self._workflow, home)
         # Local jobs need no limit on their rate, whose timer would delay the exit by a second.
-        if self._workflow.local_exec and not _has_flag("--max-jobs-per"):
-            self._workflow.scheduling_settings.max_jobs_per_timespan = None
+        scheduling = self._workflow.scheduling_settings
+        if scheduling and self._is_local and not _has_flag("--max-jobs-per"):
+            scheduling.max_jobs_per_timespan = None
         self.store.open(_forced(self._workflow))
+
+    @property
+    def _is_local(self) -> bool:
+        """True in the process that leads a build, if its jobs run on the same machine."""
+        return bool(self._workflow.is_main_process and self._workflow.local_exec)
 
     def inputs_of(self, rule: str) -> Callable[[object], list[str]]:
         return lambda _: self._awaited(self.inputs(rule))
 
     def needs(self, receipt: str) -> list[str]:
         job = self.cached(receipt)
-        waits = self._workflow.local_exec and warm_up.serves(job, self.plan.config)
+        waits = self._is_local and warm_up.serves(job, self.plan.config)
         return self._awaited(job.inputs) + [*self.warm_up.paths] * waits
 
     def _awaited(self, paths: list[str]) -> list[str]:

@@ -113,10 +113,8 @@ def _require_modest(source: str, name: str) -> None:
             keys += 0.5  # keys and values alternate
         if isinstance(event, yaml.CollectionStartEvent):
             opened.append((event, values))
-            anchors[event.anchor], depth = (
-                (0, MOST_DEPTH),
-                depth + 1,
-            )  # inside itself, it is endless
+            anchors[event.anchor] = 0, MOST_DEPTH  # inside itself, it is endless
+            depth += 1
         elif isinstance(event, yaml.AliasEvent):
             size, below = anchors.get(event.anchor, (1, 0))
             depth += below

@@ -59,9 +59,8 @@ class Store:
 
     def due(self, receipt: str) -> list[CachedJob]:
         """What its job makes if it runs. With nothing amiss, it runs only by force."""
-        return [job for job in self.jobs[receipt] if job.path not in self._kept] or self.jobs[
-            receipt
-        ]
+        jobs = self.jobs[receipt]
+        return [job for job in jobs if job.path not in self._kept] or jobs
 
     def fetch(self, receipt: str, log: str) -> None:
         for job in self.due(receipt):

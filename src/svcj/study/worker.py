@@ -13,6 +13,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType
@@ -46,6 +47,7 @@ class CodeChanged(Exception):
 _planned: dict[Path, sources.Fingerprint] = {}
 _loaded: dict[Path, bytes] = {}
 _folders: set[Path] = set()
+_resolved = cache(Path.resolve)
 
 
 def _require_as_planned(path: Path, content: bytes | None) -> None:
@@ -111,10 +113,10 @@ def _perform(request: Request) -> Fault | None:
 
 def _require_planned_software(request: Request) -> None:
     _planned.clear()
-    _planned.update({path.resolve(): mark for path, mark in request.files.items()})
+    _planned.update({_resolved(path): mark for path, mark in request.files.items()})
     _folders.update(request.folders)
     for path in _planned:
-        _require_as_planned(path, path.read_bytes() if path.is_file() else None)
+        _require_as_planned(path, _content(path))
         if path in _loaded:  # by an earlier job
             _require_as_planned(path, _loaded[path])
     from svcj.support.version import versions
@@ -122,6 +124,13 @@ def _require_planned_software(request: Request) -> None:
     for package, version in versions(*request.packages.keys() - {"svcj"}).items():
         if version != request.packages[package]:
             raise CodeChanged(f"The version of {package}")
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return None
 
 
 def _end_with(lifeline: int) -> None:

@@ -14,7 +14,7 @@ from typing import Generic, TypeVar
 MOST_SPREAD = 0.2
 FEWEST_ROUNDS = 2  # of any job, if so many are asked for
 COLUMNS = "seconds", "seconds_min", "seconds_max", "repeats", "spread"
-_LONG_ENOUGH = 0.03  # seconds; a shorter job is repeated within its round
+_LONG_ENOUGH = 0.015  # seconds; a shorter job is repeated within its round
 _LONG = 0.1  # seconds; a longer job needs no more rounds once two of them agree
 _MOST_CALLS = 30
 _EXTRA_ROUNDS = 3  # at most, for the jobs in doubt

@@ -9,11 +9,13 @@ import numpy as np
 from svcj.support import checks
 from svcj.support.arrays import Floats
 
+# h·u_y on the lowest row, by order.
+ONE_SIDED = {2: np.array([-3, 4, -1]) / 2, 4: np.array([-25, 48, -36, 16, -3]) / 12}
 # The rule on the lowest row: weights on it and on the rows above. Their sum is 0, or the exact
 # price. The top row is always extrapolated.
-CLOSURES = {
+CLOSURES: dict[str, tuple[float, ...]] = {
     "extrapolated": (1, -5, 10, -10, 5, -1),  # from five interior rows
-    "neumann": (1, -48 / 25, 36 / 25, -16 / 25, 3 / 25),  # u_y = 0, to fourth order
+    "neumann": tuple(ONE_SIDED[4] / ONE_SIDED[4][0]),  # u_y = 0, to fourth order
     "exact": (1,),
 }
 EQUATION = "equation"  # or the row lies at variance 0, and the PIDE itself closes it

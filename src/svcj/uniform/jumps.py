@@ -14,12 +14,11 @@ from svcj.model import Model
 from svcj.option import Option
 from svcj.support.arrays import Complexes, Floats
 from svcj.uniform.band import Band, trimmed
-from svcj.uniform.grid import Discretisation
+from svcj.uniform.grid import ONE_SIDED, Discretisation
 from svcj.uniform.schemes import Scheme
 from svcj.uniform.weights import kernel
 
-# h·u_y at the top row, to fourth order, from the last five rows.
-_TOP_SLOPE = np.array([3, -16, 36, -48, 25]) / 12
+_TOP_SLOPE = -ONE_SIDED[4][::-1]  # h·u_y at the top row, from the last five
 _ROUNDING = 3e-16  # of the kernel's mass: a smaller weight or mode is left out of the FFT
 
 # (u, its top row and slope or None) → the part of the sum that lands at grid values of x

@@ -11,7 +11,7 @@ import scipy
 
 from svcj.model import Model
 from svcj.support.arrays import Floats
-from svcj.uniform.grid import CLOSURES, EQUATION, Discretisation
+from svcj.uniform.grid import CLOSURES, EQUATION, ONE_SIDED, Discretisation
 from svcj.uniform.schemes import Scheme
 from svcj.uniform.stencils import Coefficient, Stencil, central
 
@@ -21,8 +21,6 @@ _DIFFERENCES = np.array([[0.0, 1.0, 0.0], [-0.5, 0.0, 0.5], [1.0, -2.0, 1.0]])
 # Where h·|C| on the top row is larger, extrapolation from five rows lets modes grow, and from three
 # does not. Only a coarse mesh gets there, so the order stays.
 _MOST_PECLET = 20
-# h·u_y on the lowest row, by order.
-_ONE_SIDED = {2: np.array([-3, 4, -1]) / 2, 4: np.array([-25, 48, -36, 16, -3]) / 12}
 
 
 class Operators(NamedTuple):
@@ -68,7 +66,7 @@ def _at_variance_0(model: Model, scheme: Scheme, grid: Discretisation) -> tuple[
     # (1 + h²δₓₓ/6) ∂ₓ = δₓ to fourth order.
     in_x = _DIFFERENCES[0] + (order == 4) * _DIFFERENCES[2] / 6
     here, slope = np.zeros((2, grid.shape[1]))
-    here[0], slope[: order + 1] = 1, _ONE_SIDED[order]
+    here[0], slope[: order + 1] = 1, ONE_SIDED[order]
     inflow = model.kappa * model.theta / model.vol_of_vol
     transport = model.drift * np.outer(_DIFFERENCES[1], here) + inflow * np.outer(in_x, slope)
     return np.outer(in_x, here), transport / grid.h

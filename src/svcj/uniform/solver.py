@@ -118,8 +118,7 @@ def _require_no_growth(model: Model, option: Option, scheme: Scheme, grid: Discr
         raise UnstableSolve(
             f"{scheme.name} is unstable at h = {grid.h:g} with the closure {grid.closure} at "
             f"y_min = {grid.y_min:g}: a mode grows like exp({rate:.3g} τ), whatever the "
-            f"mesh_ratio; "
-            f"{fix}, or use graded"
+            f"mesh_ratio; {fix}, or use graded"
         )
 
 

@@ -13,6 +13,7 @@ from svcj.support.lazy import pd
 
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
 NOT_TESTED = "not tested under this config"
+IN_PROSE = {REPRODUCED: REPRODUCED, PARTLY: "partly reproduced", NOT_REPRODUCED: NOT_REPRODUCED}
 _DEARER = 1.1  # a smaller ratio of times may be noise
 
 

@@ -15,17 +15,12 @@ def numbers(source: Table) -> Iterator[Entry]:
     caption = r"Audit of the source's claims, under \result{family} and with our settings."
     yield from latex.table("claims", caption, "lP{2.9cm}P{5.3cm}P{4cm}P{1.9cm}", header, rows)
     for number, *_, verdict in rows:
-        yield f"verdict.{number}", verdict.replace(claims.PARTLY, "partly reproduced")
+        yield f"verdict.{number}", claims.IN_PROSE.get(verdict, verdict)
         yield f"verdict.{number}.given", verdict != claims.NOT_TESTED
     counts = audit["verdict"].value_counts()
     tally = [
         f"{counts[verdict]} {'is' if counts[verdict] == 1 else 'are'} {words}"
-        for verdict, words in (
-            (claims.REPRODUCED, "reproduced"),
-            (claims.PARTLY, "partly reproduced"),
-            (claims.NOT_REPRODUCED, "not reproduced"),
-            (claims.NOT_TESTED, "not tested"),
-        )
+        for verdict, words in (claims.IN_PROSE | {claims.NOT_TESTED: "not tested"}).items()
         if verdict in counts
     ]
     yield "verdicts", latex.listing(tally)

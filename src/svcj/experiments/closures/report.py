@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -72,7 +71,7 @@ def _table(found: dict[tuple[object, ...], dict[str, float]]) -> list[Entry]:
         pairs = (
             f"{latex.fixed(row[n], 1)} ({latex.fixed(row[f'{n}.pair'], 1)})" for n in ("l2", "linf")
         )
-        return [*pairs, _or_unstable(row["true"])]
+        return [*pairs, latex.error(row["true"])]
 
     schemes = list(dict.fromkeys(scheme for *_, scheme in found))
     rows = [
@@ -95,17 +94,13 @@ def _table(found: dict[tuple[object, ...], dict[str, float]]) -> list[Entry]:
     return latex.table("closures", caption, "ll" + "rrr" * len(schemes), header, rows)
 
 
-def _or_unstable(error: float) -> str:
-    return latex.scientific(error) if math.isfinite(error) else "unstable"
-
-
 def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entry]:
     table = source.read()
     variants, rows = tables.cures(table), []
     for errors in variants:
         first, order = errors.iloc[0], latex.fixed(finest_pair(errors, "linf_exact"), 1)
         names = latex.scheme(first["scheme"]), latex.general(first["y_min"]), first["closure"]
-        rows.append((*names, *map(_or_unstable, errors["linf_exact"]), order))
+        rows.append((*names, *map(latex.error, errors["linf_exact"]), order))
     meshes = [f"$h={latex.general(h)}$" for h in variants[0]["h"]]
     header = "Scheme", "$L_2$", "Lowest row", *meshes, "Order"
     caption = (
@@ -119,7 +114,7 @@ def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entr
         yield from ((f"repair.{name}.true", row[-2]), (f"repair.{name}.order", row[-1]))
     yield "repair.above.variance", latex.general(lowest_variance)
     yield "repair.finest", latex.general(table["h"].min())
-    yield "repair.halved", _or_unstable(table["linf_exact"].iloc[-1])
+    yield "repair.halved", latex.error(table["linf_exact"].iloc[-1])
 
 
 def _checks(checks: pd.DataFrame) -> Iterator[Entry]:

@@ -26,9 +26,7 @@ def benchmark_prices(
     @cache
     def solved(model: Model, option: Option) -> tuple[Floats, Floats]:
         barrier = option.barrier
-        if (
-            barrier and barrier.knocks_in and not barrier.rebate
-        ):  # its knock-out is in the table too
+        if barrier and barrier.knocks_in and not barrier.rebate:  # the table has its knock-out
             out = replace(barrier, kind=barrier.kind.removesuffix("in") + "out")
             value, error = solved(model, replace(option, barrier=out))
             plain = price(model, replace(option, barrier=None), spots, variance, tol=tol)

@@ -86,9 +86,9 @@ def benchmark_prices(
     header = ("Contract", "Barrier", *(f"$S={latex.general(s)}$" for s in prices["spot"].unique()))
     caption = (
         r"Prices in currency under \result{family}, with the parameters of "
-        r"Section~\ref{sec:model}, "
-        r"at variance \result{points.variance} and the tolerance \result{contracts.tol} of the "
-        "strike. Brackets give the estimated error plus rounding, in units of the last digit. "
+        r"Section~\ref{sec:model}, at variance \result{points.variance} and the tolerance "
+        r"\result{contracts.tol} of the strike. "
+        "Brackets give the estimated error plus rounding, in units of the last digit. "
         r"The European rows are \graded's. Knock-ins, and an American option whose exercise cannot "
         "pay, use the Fourier price. "
         r"Fixings and exercise dates are evenly spaced up to maturity. "

@@ -3,9 +3,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from svcj.experiments.accuracy.curves import NORMS, against_mesh
+from svcj.experiments.convergence import tables
 from svcj.report import latex, style
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
@@ -42,7 +41,7 @@ def error_map(source: Table) -> Figure:
         rows = errors[errors["scheme"] == scheme]
         grid = rows.pivot_table(index="x", columns="variance", values="error")
         bands = style.error_bands(axes, grid.index, grid.columns, grid, errors["error"].abs().max())
-        peak = rows.iloc[int(np.argmax(rows["error"].abs()))]
+        peak = tables.peak(errors, scheme)
         axes.plot(peak["x"], peak["variance"], "X", color="white", mec="black", ms=6, clip_on=False)
         axes.set(xlabel=r"$x = \log(S/K)$", title=f"{scheme}, $h = {rows['h'].iloc[0]:g}$")
     panels[0].set_ylabel("variance")
@@ -93,10 +92,9 @@ def order_table(orders: Table, errors: Table, declared: Mapping[str, float | Non
 
 def peak_numbers(source: Table) -> Iterator[Entry]:
     errors = source.read()
-    rows = errors[errors["scheme"] == errors["scheme"].iloc[0]]
-    peak = rows.iloc[int(np.argmax(rows["error"].abs()))]
+    peak = tables.peak(errors)
     yield "peak.scheme", latex.scheme(peak["scheme"])
     yield "peak.error", latex.scientific(abs(peak["error"]))
     yield "peak.x", latex.fixed(peak["x"])
     yield "peak.variance", latex.general(peak["variance"])
-    yield "peak.on_lowest_row", peak["variance"] == rows["variance"].min()
+    yield "peak.on_lowest_row", peak["variance"] == errors["variance"].min()

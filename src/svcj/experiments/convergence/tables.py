@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,12 @@ from svcj.support.lazy import pd
 
 def fitted_orders(convergence: Table) -> pd.DataFrame:
     return orders.of(convergence.read(), ["model", "scheme"])
+
+
+def peak(nodes: pd.DataFrame, scheme: str | None = None) -> pd.Series[Any]:
+    """The row of `error_map` with a scheme's largest error. By default, the first scheme's."""
+    rows = nodes[nodes["scheme"] == (scheme or nodes["scheme"].iloc[0])]
+    return rows.iloc[int(np.argmax(rows["error"].abs()))]
 
 
 def error_map(grids: Sequence[Grid[UniformRun]]) -> pd.DataFrame:

@@ -2,8 +2,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from svcj.experiments.accuracy import orders
 from svcj.report import latex
 from svcj.report.latex import Entry
@@ -29,7 +27,7 @@ def variants(source: Table, y_min: float, ablations: Sequence[str]) -> Iterator[
             latex.prose(label) + (" (as configured)" if name == "default" else ""),
             *map(latex.fixed, (fit["l2", name], pair["l2", name])),
             *map(latex.fixed, (fit["l2_interior", name], pair["l2_interior", name])),
-            latex.scientific(finest[name]) if np.isfinite(finest[name]) else "unstable",
+            latex.error(finest[name]),
         )
         for name, label in names.items()
     ]

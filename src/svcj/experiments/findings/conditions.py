@@ -14,6 +14,7 @@ from svcj.experiments.accuracy.orders import SHARE, finest_pair
 from svcj.experiments.audit import claims
 from svcj.experiments.closures import tables as closures
 from svcj.experiments.closures.tables import CURED
+from svcj.experiments.convergence.tables import peak
 from svcj.experiments.resolution import law
 from svcj.experiments.robustness.tables import UNSTABLE, counted
 from svcj.model import Model
@@ -109,12 +110,8 @@ def top_edge_lowers_order(e: Evidence) -> bool:
 
 
 def _peak_is_low_and_near_the_strike(e: Evidence) -> bool:
-    nodes = e["error_map"]
-    rows = nodes[nodes["scheme"] == nodes["scheme"].iloc[0]]
-    peak = rows.iloc[int(np.argmax(rows["error"].abs()))]
-    return bool(
-        abs(peak["x"]) <= _NEAR_STRIKE and peak["variance"] <= rows["variance"].quantile(0.1)
-    )
+    top, variances = peak(e["error_map"]), e["error_map"]["variance"]
+    return bool(abs(top["x"]) <= _NEAR_STRIKE and top["variance"] <= variances.quantile(0.1))
 
 
 @finding
@@ -228,9 +225,8 @@ def own_model_is_unresolved(e: Evidence) -> bool:
 
 @finding
 def verdict_is_the_same_throughout(e: Evidence) -> bool:
-    return len(counted(e["robustness"])) > 1 and set(counted(e["robustness"])["verdict"]) == {
-        e.verdict
-    }
+    verdicts = counted(e["robustness"])["verdict"]
+    return len(verdicts) > 1 and set(verdicts) == {e.verdict}
 
 
 @finding

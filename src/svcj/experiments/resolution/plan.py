@@ -12,7 +12,6 @@ from svcj.study.runs.uniform import UniformRun
 from svcj.study.schema import Count, Number, Settings
 from svcj.uniform.grid import EQUATION
 from svcj.uniform.schemes import SCHEMES
-from svcj.uniform.weights import can_sample
 
 
 def _of_contract(changes: dict[str, float]) -> dict[str, float]:
@@ -46,7 +45,7 @@ def plan(study: Study) -> Table:
     ]
     schemes, parts = setup.built_in_schemes(config), list[Table]()
     for model, option in dict.fromkeys(contracts):
-        weights = "sampled" if can_sample(model, max(config.meshes)) else "interpolated"
+        weights = setup.weights_for([(model, max(config.meshes))])
         changes = {"closure": EQUATION, "jump_weights": weights} | setup.moved_domain(config, 0)
         runs = [
             setup.with_most_steps(

@@ -9,12 +9,7 @@ from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
 
-_VERDICTS = {
-    claims.REPRODUCED: "reproduced",
-    claims.PARTLY: "partly reproduced",
-    claims.NOT_REPRODUCED: "not reproduced",
-    UNSTABLE: "left open by an unstable solve",
-}
+_VERDICTS = claims.IN_PROSE | {UNSTABLE: "left open by an unstable solve"}
 _RULES = {
     "extrapolated": "extrapolated",
     "neumann": "set by $u_y = 0$",

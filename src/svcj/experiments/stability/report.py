@@ -2,8 +2,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
@@ -17,7 +15,7 @@ def numbers(source: Table) -> Iterator[Entry]:
             latex.prose(group["scheme"].iloc[0]),
             latex.general(group["mesh_ratio"].iloc[0]),
             *(
-                f"{latex.scientific(error) if np.isfinite(error) else 'unstable'} ({steps})"
+                f"{latex.error(error)} ({steps})"
                 for error, steps in zip(group["linf_exact"], group["steps"], strict=True)
             ),
         )

@@ -20,7 +20,6 @@ from svcj.study.schema import (
     Triple,
     Word,
 )
-from svcj.uniform.weights import can_sample
 
 MOST_COMBINATIONS = 10_000
 
@@ -34,8 +33,8 @@ def _axes(given: object) -> dict[str, tuple[Any, ...]]:
         raise ValueError("give each key a list of values, as in {rho: [-0.9, 0], h: [0.2, 0.1]}")
     if (count := math.prod(map(len, given.values()))) > MOST_COMBINATIONS:
         raise ValueError(
-            f"it has {count:,} combinations, but the limit is {MOST_COMBINATIONS:,}: give fewer "
-            f"values"
+            f"it has {count:,} combinations, but the limit is {MOST_COMBINATIONS:,}: "
+            "give fewer values"
         )
     axes: dict[str, tuple[Any, ...]] = {}
     for name, listed in given.items():
@@ -75,10 +74,8 @@ class Sweep(Settings):
 
 def plan(study: Study) -> None:
     config, sweep = study.config, study.settings(Sweep)
-    axes, schemes = (
-        sweep.axes,
-        setup.uniform_schemes(config) + ["graded"] * ("graded" in config.schemes),
-    )
+    axes = sweep.axes
+    schemes = setup.uniform_schemes(config) + ["graded"] * ("graded" in config.schemes)
     for scheme in study.own_schemes:
         study.script(scheme)  # a fault of the file is not one of a combination
     for key in axes:
@@ -87,11 +84,11 @@ def plan(study: Study) -> None:
                 f"sweep: none of the schemes has {key}: remove it, or add one that has"
             )
     combinations = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    weights = setup.jump_weights(config)
-    for changes in combinations:  # one kind of weights serves the whole sweep
+    meshed = []
+    for changes in combinations:
         with suppress(ValueError) if sweep.over else blaming("sweep"):
-            if not can_sample(variants.contract(config, changes)[0], changes.get("h", sweep.mesh)):
-                weights = "interpolated"
+            meshed.append((variants.contract(config, changes)[0], changes.get("h", sweep.mesh)))
+    weights = setup.jump_weights(config, *meshed)
 
     usual = {"h": sweep.mesh, "size": sweep.size}
     cases = [

@@ -36,10 +36,8 @@ def caption(keys: Sequence[str], has_exact: bool) -> str:
     parts = [f"with a kind of line for each of up to {_MOST_CURVES} values of {keys[1]}"]
     parts += [f"a column for each of up to {_MOST_COLUMNS} values of {key}" for key in keys[2:3]]
     parts += [f"{key} at its last value" for key in keys[3:]]
-    return (
-        f"The price and the {error} error against {keys[0]}, {'; '.join(parts)}. A gap has no "
-        f"price."
-    )
+    shown = "; ".join(parts)
+    return f"The price and the {error} error against {keys[0]}, {shown}. A gap has no price."
 
 
 def sweep(source: Table, keys: Sequence[str] = ("value",)) -> Figure:
@@ -75,9 +73,8 @@ def _curves(prices: Axes, errors: Axes, table: pd.DataFrame, keys: Sequence[str]
     spot, has_exact = spots[len(spots) // 2], bool(table["exact"].count())
     column, values = "error" if has_exact else "estimate", list(table[key].unique())
     is_number = pd.api.types.is_numeric_dtype(table[key])
-    table = table.assign(at=table[key] if is_number else table[key].map(values.index)).sort_values(
-        "at", kind="stable"
-    )
+    table = table.assign(at=table[key] if is_number else table[key].map(values.index))
+    table = table.sort_values("at", kind="stable")
     groups = [
         table[table[k] == value] for k in keys[1:2] for value in _spread(table[k], _MOST_CURVES)
     ]
@@ -131,27 +128,27 @@ def _across_spots(axes: Axes, table: pd.DataFrame, key: str) -> None:
 def _spread(column: pd.Series[Any], most: int) -> list[Any]:
     """So many of its values, from the first to the last."""
     values = np.unique(column) if pd.api.types.is_numeric_dtype(column) else column.unique()
-    return [values[n] for n in np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+    return [values[n] for n in style.spread(len(values), most)]
 
 
 def _shown(value: object) -> str:
     return value if isinstance(value, str) else f"{value:g}"
 
 
-def _refused(source: Table) -> list[str]:
+def _refused(rows: list[dict[str, str]]) -> list[str]:
     """The reason for each combination and scheme that has no grid."""
-    rows = source.rows()
     first = [row for row in rows if row["spot"] == rows[0]["spot"]]
     return [row["reason"] for row in first if row["reason"] not in ("", tables.OUTSIDE)]
 
 
 def refusals(source: Table) -> Iterator[str]:
-    if any(row["reason"] == tables.OUTSIDE for row in source.rows()):
+    rows = source.rows()
+    if any(row["reason"] == tables.OUTSIDE for row in rows):
         yield "Some points of the sweep lie outside their grid: lower y_min, or move the points."
-    if reasons := _refused(source):
+    if reasons := _refused(rows):
         yield (
-            f"{len(reasons)} solves of the sweep are refused, and marked in its table. The "
-            f"first: {reasons[0]}"
+            f"{len(reasons)} solves of the sweep are refused, and marked in its table. "
+            f"The first: {reasons[0]}"
         )
 
 
@@ -165,7 +162,8 @@ def numbers(
             f"{latex.escape(tables.label(values[0]))} to {latex.escape(tables.label(values[-1]))}"
         )
 
-    key, refused = next(iter(axes)), len(_refused(source))
+    rows = source.rows()
+    key, refused, schemes = next(iter(axes)), len(_refused(rows)), {row["scheme"] for row in rows}
     yield "sweep.parameter", latex.escape(key)
     yield "sweep.range", span(axes[key])
     yield "sweep.count", str(math.prod(map(len, axes.values())))
@@ -173,14 +171,8 @@ def numbers(
         "sweep.axes",
         latex.listing(rf"\texttt{{{latex.escape(k)}}} from {span(v)}" for k, v in axes.items()),
     )
-    yield (
-        "sweep.one_mesh",
-        "h" not in axes and bool({row["scheme"] for row in source.rows()} - {"graded"}),
-    )
-    yield (
-        "sweep.one_size",
-        "size" not in axes and "graded" in {row["scheme"] for row in source.rows()},
-    )
+    yield "sweep.one_mesh", "h" not in axes and bool(schemes - {"graded"})
+    yield "sweep.one_size", "size" not in axes and "graded" in schemes
     yield "sweep.any_refused", refused > 0
     yield "sweep.refused", str(refused)
     yield "sweep.interpolated", weights == "interpolated"

@@ -41,10 +41,8 @@ def sweep(cases: Sequence[Case], points: Points, strike: float) -> pd.DataFrame:
     for changes, scheme, attempt in cases:
         keys = {key: label(value) for key, value in changes.items()}
         computed, exact, estimate, volatility = np.full((4, spot.size), np.nan)
-        reason, own_strike = (
-            np.full(spot.size, attempt.reason, object),
-            changes.get("strike", strike),
-        )
+        reason = np.full(spot.size, attempt.reason, object)
+        own_strike = changes.get("strike", strike)
         if grid := attempt.solved:
             solution = grid.load()
             if (inside := np.array([solution.covers(s, points.variance) for s in spot])).any():

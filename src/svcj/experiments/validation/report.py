@@ -32,8 +32,7 @@ def numbers(source: Table) -> Iterator[Entry]:
     caption = (
         "Largest differences from outside values. "
         "The contract is European and the model Heston unless named; "
-        "one edge case "
-        "has Bates jumps."
+        "one edge case has Bates jumps."
     )
     yield from latex.table("validation", caption, "lrrrrr", header, rows)
     covered = cases["graded_error"] <= cases["graded_estimate"] + cases["rounding"]

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import cycle
 from typing import NamedTuple
@@ -46,13 +47,26 @@ def peer_errors(task: Task, stock: list[Size], candidates: list[Size]) -> pd.Dat
     return pd.DataFrame(rows, columns=["method", "setting", "error"])
 
 
+def true_prices(task: Task) -> pd.DataFrame:
+    """As text, since a table rounds its numbers."""
+    return pd.DataFrame({"task": task.name, "price": list(map(repr, task.truth.tolist()))})
+
+
+def _knowing(task: Task, truth: Table | None) -> Task:
+    rows = truth.rows() if truth else []
+    return replace(task, known=tuple(float(r["price"]) for r in rows if r["task"] == task.name))
+
+
 def timed_spots(task: Task, repeats: int) -> int:
     """So many of the first spots are priced by QuantLib's timed rounds, which need no repeat."""
     return min(len(task.spots), repeats, FEWEST_ROUNDS)
 
 
-def quantlib_errors(task: Task, entry: Entry, repeats: int) -> pd.DataFrame:
+def quantlib_errors(
+    task: Task, entry: Entry, repeats: int, truth: Table | None = None
+) -> pd.DataFrame:
     """At the spots that `times` leaves out."""
+    task = _knowing(task, truth)
     rest = list(range(timed_spots(task, repeats), len(task.spots)))
     rows = [
         (method, str(setup.grid), setup.error(task, order=rest))
@@ -66,13 +80,14 @@ def times(
     runs: list[UniformRun],
     tolerances: list[float],
     repeats: int,
+    truth: Table | None = None,
 ) -> pd.DataFrame:
     """All methods in turn. QuantLib solves once for each spot, but is charged for one solve.
 
     A task's table has QuantLib's grids, with their errors at the other spots.
     """
     jobs: dict[tuple[str, str, str], Callable[[], float]] = {}  # each returns its error
-    for task, peer in tasks:
+    for task, peer in ((_knowing(task, truth), peer) for task, peer in tasks):
         for run in runs:
             if (run.model, run.option) == (task.model, task.option):
                 jobs[task.name, run.scheme, f"h = {run.grid.h:g}"] = partial(_uniform, run)
@@ -89,7 +104,7 @@ def times(
             )
             jobs[task.name, row["method"], row["setting"]] = turns
     for warm_up in {labels[:2]: job for labels, job in reversed(jobs.items())}.values():
-        warm_up()  # the first call pays for imports and for the true price
+        warm_up()  # the first call pays for imports
     rows = []
     for (labels, job), found in zip(jobs.items(), race(list(jobs.values()), repeats), strict=True):
         error = job.error if isinstance(job, _Turns) else found.result

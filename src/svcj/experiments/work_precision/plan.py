@@ -17,6 +17,9 @@ def plan(study: Study) -> None:
     tolerances = sorted(config.graded.tolerances, reverse=True) * ("graded" in config.schemes)
     rivals = [task for task in tasks if settings.enabled and family(task.model) != "svcj"]
     searches = study.need(peer_search.EXPERIMENT) if rivals and settings.search else {}
+    truth = None  # of the American put; the others are exact
+    if american := tasks[len(european) :]:
+        truth = study.measurement("true_prices", Cost(), measure.true_prices, *american)
     errors = {
         task.name: study.measurement(
             f"peer_{task.name}",
@@ -25,6 +28,7 @@ def plan(study: Study) -> None:
             task,
             measure.Entry(settings.stock(task), settings.most_work, searches.get(task.name)),
             repeats,
+            None if task.option.is_vanilla else truth,
         )
         for task in rivals
     }
@@ -44,14 +48,16 @@ def plan(study: Study) -> None:
         [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in runs)], repeats
     )
     paired = [(task, errors.get(task.name)) for task in tasks]
-    times = study.timing("work_precision", cost, measure.times, paired, runs, tolerances, repeats)
+    times = study.timing(
+        "work_precision", cost, measure.times, paired, runs, tolerances, repeats, truth
+    )
 
     peer = record.peer()
     plain = study.table(
         "work_precision", tables.european, european, grids, times, replication, peer
     )
     early = None
-    if tasks[len(european) :]:
+    if american:
         early = study.table("work_precision_american", tables.american, tasks[-1], times, peer)
     caption = "Error against the least time. Bars reach the slowest round."
     study.figure("work_precision", caption, report.work_precision, plain, early)

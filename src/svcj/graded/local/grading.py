@@ -76,10 +76,8 @@ class Grading:
     def unrest(self) -> float:
         """From 0 to 1, as the variance moves by about its own size."""
         put, v = self.task.put, self.task.v
-        typical, memory = (
-            scales(put, float(v.min()), self.domain).variance,
-            put.memory(put.maturity),
-        )
+        typical = scales(put, float(v.min()), self.domain).variance
+        memory = put.memory(put.maturity)
         drift = np.abs(put.inflow - put.kappa * v).max() * memory
         moves = put.sigma * math.sqrt(typical * memory) + drift + put.upsilon + np.ptp(v)
         return min(float(2 * moves / max(typical, _SHARPEST**2)), 1)
