@@ -19,4 +19,5 @@ def pytest_collection_modifyitems(items):
         if is_solve or re.search("workflow/|test_docs", item.nodeid):
             item.add_marker(pytest.mark.slow)
     # The longest files start first, so that the workers finish together.
-    items.sort(key=lambda item: "workflow/" not in item.nodeid)
+    first = "test_paper", "workflow/", "test_docs", "graded/", ""
+    items.sort(key=lambda item: [part in item.nodeid for part in first].index(True))

@@ -61,7 +61,7 @@ def test_editing_figures_or_prose_solves_nothing_and_the_pdf_repeats(project):
 def test_the_pdf_follows_the_config_there_and_back(project):
     target = "results/quick/paper.pdf"
     first = (project.root / target).read_bytes()
-    assert project.solved_by(target, *QUICK, "--config", 'interior={"x_max": 0.4}') == []
+    assert project.solved_by(target, *QUICK, "--config", "diagnostics={ablations: []}") == []
     assert (project.root / target).read_bytes() != first
     shutil.rmtree(project.root / ".snakemake")
     assert project.solved_by(target, *QUICK) == []
