@@ -10,7 +10,7 @@ from projects import ROOT
 from svcj.study.plan import Plan
 
 from svcj.experiments.registry import EXPERIMENTS
-from svcj.study import cache, config, sources
+from svcj.study import cache, config, order, sources
 from svcj.support import version
 
 QUICK = config.parse(config.read(ROOT / "config/quick.yaml"))
@@ -79,6 +79,17 @@ def test_planning_imports_nothing_heavy():
         "scipy.linalg",
         "scipy.special",
     }
+
+
+def test_one_job_compiles_first_and_the_timings_come_last():
+    plan = Plan(QUICK)
+    early = order.early(plan.cached.values(), plan.compiling)
+    jobs = sorted(plan.cached.values(), key=lambda job: -order.priority(job, early))
+    assert jobs[0].rule == "measure_true_prices"
+    assert "graded/local/kernels.py" in covered(jobs[0].rule) - covered(jobs[1].rule)
+    assert [job.timed for job in jobs[-3:]] == [False, True, True]
+    hundredths = [round(100 * job.cost.seconds) for job in jobs[len(early) : -2]]
+    assert hundredths == sorted(hundredths, reverse=True)
 
 
 def test_a_target_holds_only_its_own_files():

@@ -114,9 +114,10 @@ def test_dates_and_quotes_reach_a_paper(project):
     (project.root / "my.yaml").write_text(
         yaml.safe_dump(config.merge([*map(config.read, files), smaller]))
     )
-    output = project.snakemake("--configfile", "my.yaml")
+    before, output = project.cache(), project.snakemake("--configfile", "my.yaml")
     assert "Errors of the fits" in output
     assert "Overfull" not in output
+    assert {name for name, _ in before - project.cache()} == set()  # nothing is solved again
     tables = project.root / "results/dated/tables"
     assert pd.read_csv(tables / "calibration.csv")["rmse"].is_monotonic_decreasing
     assert pd.read_csv(tables / "sweep.csv")["estimate"].max() < 1e-3

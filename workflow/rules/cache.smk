@@ -20,19 +20,6 @@ for _name, _timed in BUILD.cached_rules.items():
                 BUILD.fetch(output[0], log[0])
 
 
-rule compile_loops:
-    """The graded solver's loops, for all the jobs that need them."""
-    output:
-        BUILD.warm_up.paths,
-    log:
-        f"{LOGS}/compile_loops.log",
-    priority: 10**8
-    localrule: True
-    run:
-        with launch.plainly():
-            BUILD.compile(log[0])
-
-
 rule cached_file:
     """A grid or a measurement that is asked for by its path."""
     input:

@@ -7,8 +7,7 @@ def cached_inputs(name):
 
 
 def cached_priority(name):
-    """The longest jobs start first. A timing needs every core, so it waits for all the others."""
-    return lambda w: -1 if BUILD.cached_rules[name] else round(100 * cached_cost(name, w).seconds)
+    return lambda w: BUILD.priority(BUILD.store.receipt(name, w.file))
 
 
 def cached_resources(name):

@@ -140,7 +140,8 @@ def against_time(axes: Axes, timings: pd.DataFrame, column: str, look: dict[str,
 
 def slope_guides(axes: Axes, finest: float, largest_error: float) -> None:
     """Slopes 2 and 4 in the upper left corner, which a falling error leaves free."""
-    span = finest * np.array([1, 1.6])
+    low, high = axes.dataLim.intervalx
+    span = finest * np.array([1, min((high / low) ** 0.25, 1.6) if 0 < low < high else 1.6])
     for order in (2, 4):
         error = 1.5 * largest_error * (span / span[1]) ** order
         axes.plot(span, error, color=GUIDE, linewidth=0.7)
@@ -172,6 +173,8 @@ def _thin_ticks(axis: Axis) -> None:
 
 def _power_of_ten(value: float) -> str:
     factor, _, exponent = f"{value:.3e}".partition("e")
+    if int(exponent) == 0:
+        return f"{value:g}"
     return "$" + rf"{float(factor):g}\times" * (float(factor) != 1) + f"10^{{{int(exponent)}}}$"
 
 

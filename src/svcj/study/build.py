@@ -15,7 +15,7 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import handles, layout, locks, pool, provenance, stamps, warm_up
+from svcj.study import handles, layout, locks, order, pool, provenance, stamps
 from svcj.study.jobs import CachedJob, Job
 from svcj.study.planning import Plan
 from svcj.study.schema import ConfigError
@@ -32,7 +32,6 @@ class Build:
         self.plan, self._leading = plan, leading
         self._scratch = f"{layout.SCRATCH}/{plan.config.name}"
         self.store = Store(self._scratch, plan)
-        self.warm_up = warm_up.job(self._scratch)
         self._in_use: set[str] = set()
 
     @cached_property
@@ -59,6 +58,13 @@ class Build:
                 "after the build started, run snakemake again"
             )
         return self.store.jobs[receipt][-1]
+
+    def priority(self, receipt: str) -> int:
+        return order.priority(self.cached(receipt), self._early)
+
+    @cached_property
+    def _early(self) -> list[str]:
+        return order.early(self.plan.cached.values(), self.plan.compiling)
 
     def stand_in(self, path: str) -> str:
         return self.store.stand_in(path)
@@ -135,9 +141,6 @@ class Build:
         pool.run(partial(job.call, *job.paths), job.recipe, log)
         if job.paths:
             stamps.write(self.plan.folder, job, inputs)
-
-    def compile(self, log: str) -> None:
-        pool.run(partial(self.warm_up.call, *self.warm_up.paths), self.warm_up.recipe, log)
 
     def fetch(self, receipt: str, log: str) -> None:
         self.cached(receipt)

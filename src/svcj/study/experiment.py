@@ -59,6 +59,7 @@ class Work:
     left_out: dict[str, str] = field(default_factory=dict)  # experiment → the fix
     refused: dict[str, ConfigError] = field(default_factory=dict)  # by experiment
     products: dict[str, Any] = field(default_factory=dict)
+    compiling: list[str] = field(default_factory=list)  # cached paths; their jobs start first
     optional: set[str] = field(default_factory=set)  # the paths of the attempts
     hosts: dict[str, str] = field(default_factory=dict)  # a grid → the one whose job solves it too
     scripts: dict[str, sources.Script] = field(default_factory=dict)  # the study's own schemes
@@ -226,6 +227,10 @@ class Study:
     def note(self, table: Table, lines: Callable[[Table], Iterable[str]]) -> None:
         """Lines for the summary that closes any build of this table."""
         self._draft.notes.append((table, lines))
+
+    def compiles(self, measurement: Table) -> None:
+        """Start with this one, which compiles the graded solver's loops for all the others."""
+        self._work.compiling.append(measurement.path)
 
     def unverified(self, table: Table, first_cells: list[str]) -> None:
         """Rows that rest on timings, and that `verify` must pass over."""

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import console, layers, pool, reader, warm_up
+from svcj.study import console, layers, pool, reader
 from svcj.study.build import Build, stop
 from svcj.study.planning import Plan
 from svcj.study.schema import ConfigError
@@ -63,22 +63,15 @@ class Launch(Build):
         _restore_triggers(self._workflow, home)
         # Local jobs need no limit on their rate, whose timer would delay the exit by a second.
         scheduling = self._workflow.scheduling_settings
-        if scheduling and self._is_local and not _has_flag("--max-jobs-per"):
+        if scheduling and self._workflow.local_exec and not _has_flag("--max-jobs-per"):
             scheduling.max_jobs_per_timespan = None
         self.store.open(_forced(self._workflow))
-
-    @property
-    def _is_local(self) -> bool:
-        """True in the process that leads a build, if its jobs run on the same machine."""
-        return bool(self._workflow.is_main_process and self._workflow.local_exec)
 
     def inputs_of(self, rule: str) -> Callable[[object], list[str]]:
         return lambda _: self._awaited(self.inputs(rule))
 
     def needs(self, receipt: str) -> list[str]:
-        job = self.cached(receipt)
-        waits = self._is_local and warm_up.serves(job, self.plan.config)
-        return self._awaited(job.inputs) + [*self.warm_up.paths] * waits
+        return self._awaited(self.cached(receipt).inputs)
 
     def _awaited(self, paths: list[str]) -> list[str]:
         """A listing of untracked files must see the cached files themselves."""

@@ -71,6 +71,7 @@ def numbers(
     count, more = fits["quotes"].iloc[-1], len(PARAMETERS["svcj"]) - len(PARAMETERS["bates"])
     gain = 2 * count * math.log((fits["rmse"]["bates"] + 1e-6) / (fits["rmse"]["svcj"] + 1e-6))
     yield "fit.earns", gain > more * math.log(count)
+    yield "fit.warned", fits[["reading_warnings", "warnings"]].notna().to_numpy().any()
     yield from _parameters(fits.fillna(""))
     yield from _prices(prices.read())
 

@@ -48,7 +48,7 @@ def numbers(source: Table, steps: int) -> Iterator[Entry]:
         latex.listing(map(latex.general, table[name].unique())) for name in ("maturity", "x_max")
     )
     caption = (
-        rf"\hoc{{}} for $T = {{}}${maturities} and $R_1 = {{}}${widths}: the range of its fitted "
+        rf"\hoc{{}} for $T = {{}}${maturities}, with $R_1 = {{}}${widths}: the range of its fitted "
         r"orders on the whole grid and of its largest true error at $h = \result{finest}$, and the "
         "count of each verdict on fourth order. The true error includes that of the other edges. "
         f"The domain keeps its height, and the steps are capped at {steps}, or ten for each "

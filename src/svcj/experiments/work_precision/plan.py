@@ -20,6 +20,7 @@ def plan(study: Study) -> None:
     truth = None  # of the American put; the others are exact
     if american := tasks[len(european) :]:
         truth = study.measurement("true_prices", Cost(), measure.true_prices, *american)
+        study.compiles(truth)
     errors = {
         task.name: study.measurement(
             f"peer_{task.name}",
