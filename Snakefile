@@ -23,5 +23,5 @@ rule all:
     localrule: True
 
 
-# Rules of your own go here. For an example, remove the # below and see examples/own.yaml.
+# Rules of your own go here. For an example, uncomment the line below and see examples/own.yaml.
 # include: "examples/skew.smk"

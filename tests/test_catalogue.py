@@ -113,6 +113,14 @@ def test_two_grids_are_compared_on_their_common_range(run, tmp_path):
     assert "two studies, or two grids" in run("compare a", coarse, status=2)
 
 
+def test_studies_with_no_common_results_say_so_and_draw_nothing(run):
+    study("a", config={}, orders={"norm": ["l2"], "fit": [4]})
+    study("b", config={}, timings={"h": [0.1], "seconds": [1]})
+    assert "no results in common" in run("compare a b")
+    assert "no results in common" in run("compare a b --plot c.png", status=2)
+    assert not Path("c.png").exists()
+
+
 def test_two_studies_are_compared_largest_first_with_timing_noise_apart(run):
     for name, rho, fits, seconds, verdict in (
         ("a", -0.5, [4, 2, 3], [1, 1], "partly"),

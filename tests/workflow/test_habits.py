@@ -21,6 +21,12 @@ def test_shell_commands_are_printed_on_request(project):
     assert "None" not in output
 
 
+def test_a_repeated_flag_gets_a_warning_since_only_the_last_counts(project):
+    output = project.snakemake(TABLE, "-n", "--config", "name=lost", "--config", "mesh_ratio=0.4")
+    assert "keeps only the last --config:" in output
+    assert "Nothing to be done" in output
+
+
 def test_the_summary_and_the_untracked_files_are_true(project):
     rows = project.snakemake(TABLE, "--summary").splitlines()
     assert {tuple(row.split("\t")[-2:]) for row in rows if "\t" in row} == {

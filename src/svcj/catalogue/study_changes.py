@@ -94,13 +94,19 @@ def differing(a: Mapping[str, Any], b: Mapping[str, Any]) -> dict[str, tuple[Any
 
 
 def _settings(a: Record, b: Record) -> dict[str, tuple[Any, Any]]:
+    # The hash covers only the code that a study runs, so other studies can show only a commit.
+    is_alike = all(
+        set(a.provenance.get(part, ())) == set(b.provenance.get(part, ()))
+        for part in ("rules", "schemes")
+    )
+
     def settings(record: Record) -> dict[str, Any]:
         facts = record.provenance
         config = {key: value for key, value in facts.get("config", {}).items() if key != "name"}
         return (
             config
             | {key: facts.get(key) for key in ("packages", "machine")}
-            | {"code": facts.get("code", {}).get("source_hash")}
+            | {"code": facts.get("code", {}).get("source_hash" if is_alike else "commit")}
         )
 
     return differing(settings(a), settings(b))

@@ -152,7 +152,8 @@ def _assignments(words: list[str], form: str) -> dict[str, list[float]]:
 
 def _show(fit: Fit) -> None:
     print(
-        f"{fit.family} on {len(fit.table)} quotes: rms error {100 * fit.rmse:.4f} volatility points"
+        f"{fit.family} on {len(fit.table)} quotes: rms error {100 * fit.rmse:.4f} volatility "
+        "points\nOf a call and a put with one strike, only that out of the money counts."
     )
     print(
         text.settings({"spot": fit.spot, "rate": fit.model.rate, "dividend": fit.model.dividend}),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -23,7 +24,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SHOWN = 8  # changes of each kind
-_HEADINGS = {"orders": "b - a", "errors": "b / a", "prices": "b - a", "timings": "b / a"}
+_HEADINGS = {
+    "orders": "{1} - {0}",
+    "errors": "{1} / {0}",
+    "prices": "{1} - {0}",
+    "timings": "{1} / {0}",
+}
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -60,6 +66,10 @@ def _studies(arguments: argparse.Namespace) -> None:
     timed = [claim.claim for claim in CLAIMS if claim.timed]
     found = study_changes.between(_record(names[0]), _record(names[1]), timed)
     if arguments.plot:
+        if not found.compared:
+            raise ValueError(
+                "the studies have no results in common to draw: build the same target in both"
+            )
         style.render(lambda: _bars(found, names), arguments.plot)
     if arguments.json:
         moved = {kind: [one._asdict() for one in changes] for kind, changes in found.moved.items()}
@@ -76,17 +86,19 @@ def _studies(arguments: argparse.Namespace) -> None:
                 for one in changes[:_SHOWN]
             ]
             header = (
-                f"{kind.capitalize()} ({len(changes)} moved)",
+                f"{kind.capitalize()} ({len(rows)} of {len(changes)} that moved)",
                 "",
                 *names,
-                _HEADINGS.get(kind, ""),
+                _HEADINGS.get(kind, "").format(*names),
             )
             print(f"\n{text.table(header, rows, align='<')}")
     noise = len(found.moved["timing_noise"])
     still = found.compared - sum(map(len, found.moved.values()))
     print(
         f"\nOf {found.compared} values, {still} are the same, "
-        f"and {noise} differ by timing noise at most."
+        f"and {noise} differ by timing noise at most. --json lists every change."
+        if found.compared
+        else "\nThe studies have no results in common."
     )
     for reason in dict.fromkeys(found.not_compared.values()):
         tables = [table for table, why in found.not_compared.items() if why == reason]
@@ -179,7 +191,7 @@ def _map(found: grid_changes.Difference) -> Figure:
         xscale="log", xlabel="spot", ylabel="variance", title="A cross marks the largest difference"
     )
     axes.grid(False)
-    figure.colorbar(cells, label="price of B − price of A")
+    figure.colorbar(cells, label="second grid's price − first's")
     return figure
 
 
@@ -189,7 +201,7 @@ def _pairs(settings: dict[str, tuple[Any, Any]]) -> dict[str, dict[str, Any]]:
 
 def _show_settings(settings: dict[str, tuple[Any, Any]], names: Sequence[str]) -> None:
     rows = [
-        (key, *("-" if value is None else str(value)[:50] for value in pair))
+        (key, *("-" if value is None else textwrap.shorten(str(value), 70) for value in pair))
         for key, pair in settings.items()
     ]
     print(

@@ -73,7 +73,7 @@ def run_list(arguments: argparse.Namespace) -> None:
     elif found:
         heads = (
             "file",
-            "model",
+            "family",
             "scheme",
             "contract",
             "nodes",
@@ -207,5 +207,5 @@ def _summary(solution: Solution, error: Floats, error_name: str) -> dict[str, st
         widths = [width(solution.model, solution.option.maturity, at) for at in (0, variance[0])]
         at_0, on_row = (f"{h / w:.3g}" if w else "infinite" for w in widths)
         lines["resolution"] = f"h/w = {at_0}, with the width w = {widths[0]:.3g} at variance 0"
-        lines["resolution"] += f"; on the lowest row, {on_row}" * bool(variance[0])
+        lines["resolution"] += f"; on the lowest row, h/w = {on_row}" * bool(variance[0])
     return lines

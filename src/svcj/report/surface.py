@@ -12,10 +12,10 @@ def surface_and_error(solution: Solution, error: Floats, error_name: str) -> Fig
     figure, (surface, errors) = style.panels(2, height=2.8, sharey=True)
     x = np.log(solution.spot / solution.option.strike)
     prices = surface.contourf(x, solution.variance, solution.price.T, 20)
-    figure.colorbar(prices, label="price")
+    figure.colorbar(prices)
     relative = error / solution.option.strike
     bands = style.error_bands(errors, x, solution.variance, relative, np.abs(relative).max())
-    figure.colorbar(bands, label=r"$\log_{10}$ |error / strike|")
+    figure.colorbar(bands, label=r"$\log_{10}$ of error / strike")
     surface.set(xlabel=r"$\log(S/K)$", ylabel="variance", title="price")
     errors.set(xlabel=r"$\log(S/K)$", title=error_name)
     return figure

@@ -75,7 +75,7 @@ class Build:
             job = self.plan.cached[self.plan.grid(changes)]
         except ConfigError as error:
             asked = ", ".join(f"{key}={value!r}" for key, value in changes.items())
-            return partial(stop, f"grid({asked}): {error}")
+            return partial(stop, f"a rule of yours asks for grid({asked}): {error}")
         self.store.add([job])
         if self._leading:
             files.write(Path(self._scratch, "asked", job.name), json.dumps(changes, default=float))

@@ -40,6 +40,7 @@ class Launch(Build):
         super().__init__(plan, workflow.is_main_process)
         self._rules = {"all"}  # ours, once they are declared
         if workflow.is_main_process:
+            _warn_of_repeats()
             self._listen()
             prepare = workflow._prepare_dag
 
@@ -201,6 +202,16 @@ def _restore_triggers(workflow: Any, home: Path) -> None:
         and _OLD_TRIGGERS in profile.read_text(errors="replace")
     ):
         asked.rerun_triggers = type(asked).rerun_triggers
+
+
+def _warn_of_repeats() -> None:
+    for flags in (("--config", "-C"), ("--configfile", "--configfiles")):
+        if sum(word.partition("=")[0] in flags for word in sys.argv) > 1:
+            print(
+                f"Warning: Snakemake keeps only the last {flags[0]}: give it once, with all its "
+                f"words",
+                file=sys.stderr,
+            )
 
 
 def _has_flag(*beginnings: str) -> bool:

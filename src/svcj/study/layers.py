@@ -77,6 +77,8 @@ def _unknown_key(path: list[str], known: list[str]) -> str:
     key = ".".join(path)
     if path[-1].isdigit():  # {rho: -0,5} has the keys rho and 5
         return f"unknown key {key}: {_COMMA_HINT}"
+    if ":" in path[-1]:
+        return f"unknown key {key}: put a space after the colon"
     own = " Keys of your own go under extra." * (len(path) == 1)
     return f"unknown key {key}: {hints.nearest(key, known)}{own}"
 

@@ -45,7 +45,7 @@ def error_map(source: Table) -> Figure:
         axes.plot(peak["x"], peak["variance"], "X", color="white", mec="black", ms=6, clip_on=False)
         axes.set(xlabel=r"$x = \log(S/K)$", title=f"{scheme}, $h = {rows['h'].iloc[0]:g}$")
     panels[0].set_ylabel("variance")
-    figure.colorbar(bands, ax=panels, label=r"$\log_{10}$ |error / strike|")
+    figure.colorbar(bands, ax=panels, label=r"$\log_{10}$ of error / strike")
     return figure
 
 

@@ -20,7 +20,7 @@ def entries(name: str, table: Table) -> Iterator[Entry]:
     sentence = (
         f"For {doubtful} of these {total} times, the two quickest rounds differ by over "
         f"{100 * MOST_SPREAD:.0f}\\%, which points to a busy machine. "
-        rf"\texttt{{{latex.escape(_command(name))}}} takes them again."
+        rf"A build with \texttt{{{latex.escape(_flag(name))}}} takes them again."
     )
     yield f"doubt.{name}", sentence if doubtful else ""
 
@@ -30,7 +30,7 @@ def lines(name: str, table: Table) -> Iterator[str]:
     if doubtful:
         yield (
             f"{doubtful} of {total} timings vary by over {MOST_SPREAD:.0%}. When the machine is "
-            f"idle, take them again with this config: {_command(name)}"
+            f"idle, take them again by adding {_flag(name)} to this command."
         )
 
 
@@ -39,5 +39,5 @@ def _count(table: Table) -> tuple[int, int]:
     return sum(spread > MOST_SPREAD for spread in spreads), len(spreads)
 
 
-def _command(name: str) -> str:
-    return f"snakemake --forcerun time_{name}"
+def _flag(name: str) -> str:
+    return f"--forcerun time_{name}"
