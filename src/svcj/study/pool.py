@@ -16,6 +16,7 @@ _ONE_THREAD = dict.fromkeys(
 )
 # Without these, glibc hands each large temporary array back to the system, and faults it in again.
 _KEEP_MEMORY = {"MALLOC_TOP_PAD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+_HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}  # fine grids miss the TLB less
 _idle: queue.LifoQueue[subprocess.Popen[bytes]] = queue.LifoQueue()
 
 
@@ -42,7 +43,7 @@ def run(call: partial[None], recipe: Recipe, log: str) -> None:
             [sys.executable, "-P", "-c", f"from svcj.study.worker import serve; serve({lifeline})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_KEEP_MEMORY | os.environ | _ONE_THREAD,
+            env=_KEEP_MEMORY | _HUGE_PAGES | os.environ | _ONE_THREAD,
             pass_fds=[lifeline],
         )
     assert worker.stdin

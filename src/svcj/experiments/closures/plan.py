@@ -83,7 +83,7 @@ def plan(study: Study) -> Rules:
     columns = [[*one.grids, one.reference] for one in cures]
     halved = _halved(study, cures[2].reference)
     repair = study.table("repair", tables.repair, [*columns, [halved]], config.interior)
-    study.numbers(report.repair, repair, down["y_max"], model.vol_of_vol * here)
+    study.numbers(report.repair, repair, down["y_max"])
     return Rules(errors, checked, repair, here)
 
 

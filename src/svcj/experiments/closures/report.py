@@ -94,7 +94,7 @@ def _table(found: dict[tuple[object, ...], dict[str, float]]) -> list[Entry]:
     return latex.table("closures", caption, "ll" + "rrr" * len(schemes), header, rows)
 
 
-def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entry]:
+def repair(source: Table, y_max: float) -> Iterator[Entry]:
     table = source.read()
     variants, rows = tables.cures(table), []
     for errors in variants:
@@ -112,7 +112,6 @@ def repair(source: Table, y_max: float, lowest_variance: float) -> Iterator[Entr
     yield from latex.table("repair", caption, "lrl" + "r" * (len(meshes) + 1), header, rows)
     for name, row in zip(("above", "moved", "equation"), rows, strict=False):
         yield from ((f"repair.{name}.true", row[-2]), (f"repair.{name}.order", row[-1]))
-    yield "repair.above.variance", latex.general(lowest_variance)
     yield "repair.finest", latex.general(table["h"].min())
     yield "repair.halved", latex.error(table["linf_exact"].iloc[-1])
 
