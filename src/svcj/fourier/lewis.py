@@ -28,6 +28,7 @@ _PANEL_TOLERANCE = 2e-14
 _MOST_PANELS = 400
 _FAR = 5.0  # in log(F/K)
 _LEAST_SHARING = 4  # points for each distinct spot or variance
+_MOST_VARIANCES = 400  # of a grid, since all are held at once
 _BLOCK = 2**16  # nodes × points held at once
 
 
@@ -57,10 +58,8 @@ def exact_jet(model: Model, option: Option, x: Floats, v: Floats) -> tuple[Float
     term = partial(_term, model, maturity)
     probes = np.unique(np.quantile(v, np.linspace(0, 1, 5), method="nearest"))
     # On a grid, one demodulation for all variances makes the sums a product of matrices.
-    spots, variances = np.unique(f), np.unique(v)
-    on_grid = (
-        _LEAST_SHARING * (spots.size + variances.size) <= spots.size * variances.size <= f.size
-    )
+    variances = np.unique(v)
+    on_grid = _is_grid(np.unique(f).size, variances.size, f.size)
     if not (on_grid and (whole := _panels(partial(term, None), variances, shared=True)).resolved):
         whole = _panels(partial(term, None), probes)
     if whole.resolved:
@@ -85,6 +84,11 @@ def exact_jet(model: Model, option: Option, x: Floats, v: Floats) -> tuple[Float
     if option.kind == "call":
         jet, errors = jet + forward, errors + 1e-15 * np.exp(f)
     return jet, errors
+
+
+def _is_grid(spots: int, variances: int, points: int) -> bool:
+    is_shared = _LEAST_SHARING * (spots + variances) <= spots * variances <= points
+    return is_shared and variances <= _MOST_VARIANCES
 
 
 def _term(model: Model, maturity: float, count: int | None, u: Floats) -> _Term:
