@@ -9,6 +9,7 @@ import pandas as pd
 from svcj import pipeline
 from svcj.experiments import peer_search
 from svcj.experiments.work_precision import measure
+from svcj.experiments.work_precision.report import at_equal_error
 
 _RUNS = 9
 
@@ -21,10 +22,8 @@ def report() -> pd.DataFrame:
         errors, ratios = measure.quantlib_errors(task, entry, repeats), []
         peer = SimpleNamespace(rows=partial(errors.to_dict, "records"))  # as a cached table
         for _ in range(_RUNS):
-            trials = measure.times([(task, peer)], [], tolerances, repeats)
-            ours, best = (trials[trials["method"] == name] for name in ("graded", "quantlib_tuned"))
-            quickest = [ours["seconds"][ours["error"] <= error].min() for error in best["error"]]
-            ratios.append(best["seconds"].to_numpy() / quickest)
+            best = at_equal_error(measure.times([(task, peer)], [], tolerances, repeats))
+            ratios.append(best["ratio"])
         spread = np.quantile(ratios, [0.5, 0, 1], axis=0)
         rows += zip(best["task"], best["setting"], best["error"], *spread, strict=True)
     return pd.DataFrame(rows, columns=["task", "its grid", "its error", "ratio", "least", "most"])

@@ -179,7 +179,7 @@ def _power_of_ten(value: float) -> str:
 
 
 def _settle(figure: Figure) -> None:
-    """Lay it out once, and keep the labels where that puts them. Each drawing would do it again."""
+    """Lay it out once. Saving would do so in a drawing of its own."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)

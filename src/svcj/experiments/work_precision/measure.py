@@ -104,7 +104,7 @@ def times(
             )
             jobs[task.name, row["method"], row["setting"]] = turns
     for warm_up in {labels[:2]: job for labels, job in reversed(jobs.items())}.values():
-        warm_up()  # the first call pays for imports
+        warm_up()  # the first call pays for imports and for the true prices
     rows = []
     for (labels, job), found in zip(jobs.items(), race(list(jobs.values()), repeats), strict=True):
         error = job.error if isinstance(job, _Turns) else found.result
@@ -136,7 +136,6 @@ class _Turns:
         self._turns = cycle([(n, setup.job(task, task.spots[n])) for n in range(count)])
 
     def __call__(self) -> float:
-        if not math.isnan(self.error):
-            n, job = next(self._turns)
-            self.error = float(np.maximum(self.error, tuning.error_at(self._task, n, job)))
+        n, job = next(self._turns)
+        self.error = float(np.maximum(self.error, tuning.error_at(self._task, n, job)))
         return self.error

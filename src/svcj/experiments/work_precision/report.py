@@ -74,7 +74,7 @@ def numbers(european: Table, american: Table | None, searched: list[Size]) -> It
 
     rows, ratios, quoted = [], [], set()
     for key, title, own in _tasks(european, american):
-        if len(matched := _matched(own)):
+        if len(matched := at_equal_error(own)):
             ratios += list(matched["ratio"])
             last = matched.iloc[-1]
             if title.startswith(MODELS["heston"]) and not is_refused:
@@ -115,7 +115,8 @@ def levels_off(stock: pd.DataFrame) -> bool:
     return len(errors) > 2 and bool(errors[-1] > errors[-2] / 2)
 
 
-def _matched(trials: pd.DataFrame) -> pd.DataFrame:
+def at_equal_error(trials: pd.DataFrame) -> pd.DataFrame:
+    """QuantLib's best grids, each with its time over our quickest that is as accurate."""
     ours, best = (trials[trials["method"] == method] for method in ("graded", "quantlib_tuned"))
     quickest = [ours["seconds"][ours["error"] <= error].min() for error in best["error"]]
     return best.assign(ratio=best["seconds"] / np.array(quickest)).dropna(subset="ratio")
