@@ -10,7 +10,6 @@ import pandas as pd
 from benchmarks.cases import BATES, PUT, SVCJ
 from benchmarks.memory import peak_megabytes
 from svcj import Model
-from svcj.experiments.efficiency.measure import phases
 from svcj.graded import contracts
 from svcj.graded.mesh import Size
 from svcj.graded.spectral import refinement
@@ -23,7 +22,7 @@ from svcj.uniform.grid import Discretisation
 
 def _uniform(model: Model, h: float) -> dict[str, object]:
     run = UniformRun("hoc", model, PUT, Discretisation(h))
-    seconds, total = timed(partial(phases, run))
+    (_, seconds), total = timed(run.solve_in_phases)
     return {
         "solve": f"hoc, {family(model)}, h = {h:g}",
         "unknowns": int(np.prod(run.grid.shape)),

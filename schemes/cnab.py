@@ -23,11 +23,12 @@ from scipy.sparse.linalg import splu
 from scipy.special import exprel, ndtr, roots_laguerre
 
 ORDER = 2
-
+MOST_LEVEL = 7  # The factors of the next level would take over 16 GB.
 # The effort at level 0. Each level doubles it.
 SPOT_CELLS = 20
 VARIANCE_CELLS = 10
 TIME_STEPS = 6  # With these, the error in time is a small part of the error in space.
+STEPS_A_YEAR = 4  # With early exercise. Its splitting errs in proportion to the length of a step.
 JUMP_NODES = 2  # of the quadrature over the variance's jump
 
 
@@ -58,9 +59,7 @@ def price(model, option, spot, variance, level, stretch=0.15):
 
     s, s_whole, v = meshes(model, option, moneyness, variance, level, stretch)
     jumps = jump_integral(model, barrier, s, s_whole, v, JUMP_NODES * 2**level)
-    # The jump integral is explicit, so the steps must be shorter than the time between jumps.
-    steps = (TIME_STEPS + int(2 * model.jump_intensity * option.maturity)) * 2**level
-    u = march(model, option, s, v, jumps, steps)
+    u = march(model, option, s, v, jumps, first_steps(model, option) * 2**level)
     require_bounded(model, option, s, u)
 
     # A cubic spline is of fourth order. Dividing by 1 + s spares it a call's exponential growth.
@@ -90,14 +89,16 @@ def meshes(model, option, moneyness, variance, level, stretch):
     high = max(typical, variance.max() + from_jumps)
     tail = model.vol_of_vol**2 * T * memory / 2  # Without jumps, the density falls as exp(−v/tail).
 
-    v_max = 1.2 * (math.sqrt(high) + math.sqrt(8 * tail)) ** 2 + 8 * rise
+    # Up to level 4, the edges cause a small part of the error. Each further level moves them out.
+    wider = 1 + max(level - 4, 0) / 4
+    v_max = wider * (1.2 * (math.sqrt(high) + math.sqrt(8 * tail)) ** 2 + 8 * rise)
     v_width = 1.5 * max(typical * (1 - memory), 0.001)  # about the mean variance of a path from 0
     v = sinh_mesh(0, v_max, [0], [v_width], VARIANCE_CELLS * 2**level)
 
     # The edges lie three standard deviations, the drift and one jump beyond the points, the
     # strike and the barrier.
     deviation = math.sqrt((high + tail + intensity * jump_size**2) * T)
-    margin = 3 * deviation + abs(model.drift) * T + jump_size
+    margin = wider * (3 * deviation + abs(model.drift) * T + jump_size)
     barriers = [math.log(option.barrier.level / option.strike)] if option.barrier else []
     marks = np.r_[np.log(moneyness), 0, barriers]
     left, right = marks.min() - margin, marks.max() + margin
@@ -253,6 +254,15 @@ def interpolation(nodes, points):
 # The steps in time
 
 
+def first_steps(model, option):
+    """The number of steps at level 0."""
+    steps = TIME_STEPS
+    if option.exercise == "american":
+        steps = max(steps, math.ceil(STEPS_A_YEAR * option.maturity))
+    # The jump integral is explicit, so the steps must be shorter than the time between jumps.
+    return steps + int(2 * model.jump_intensity * option.maturity)
+
+
 def march(model, option, s, v, jumps, steps):
     """Step from the payoff to today's prices."""
     dt = option.maturity / steps
@@ -342,8 +352,8 @@ def require_supported(model, option):
 
 
 def require_valid(spot, variance, level, stretch):
-    if not (isinstance(level, Integral) and level >= 0):
-        raise ValueError(f"level is {level!r}: give a whole number, 0 or more")
+    if not (isinstance(level, Integral) and 0 <= level <= MOST_LEVEL):
+        raise ValueError(f"level is {level!r}: give a whole number from 0 to {MOST_LEVEL}")
     if not (isinstance(stretch, Real) and 0 < stretch < math.inf):
         raise ValueError(f"stretch is {stretch!r}: give a positive number, such as 0.15")
     if not np.all(np.isfinite(spot) & (spot > 0)):

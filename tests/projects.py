@@ -16,7 +16,11 @@ from pathlib import Path
 import psutil
 import yaml
 
+from svcj import pipeline
 from svcj.cli.init import CONTENTS
+from svcj.study import layout
+from svcj.support import files
+from svcj.support.refusal import Refusal
 
 ROOT = Path(__file__).parent.parent
 TABLE = "results/tiny/tables/convergence.csv"
@@ -33,6 +37,27 @@ TINY = {
     "timing": {"repeats": 1},
     "peer": {"enabled": False},
 }
+
+
+def overlay(name, **more):
+    """The config of a made-up overlay in tests/data/configs."""
+    return pipeline.parse(pipeline.read(ROOT / f"tests/data/configs/{name}.yaml"), more)
+
+
+def build(plan, *paths):
+    """Run the jobs behind these files in this process, with no Snakemake. Returns the last."""
+    jobs = {path: job for job in plan.jobs.values() for path in job.paths}
+    for path in paths:
+        if (job := plan.cached.get(path)) and not Path(path).exists():
+            build(plan, *job.inputs)
+            try:
+                job.call(path)
+            except Refusal as reason:
+                files.write(Path(layout.REFUSALS, Path(path).name), str(reason))
+        elif (job := jobs.get(path)) and not Path(path).exists():
+            build(plan, *job.inputs)
+            job.call(*job.paths)
+    return paths and paths[-1]
 
 
 def unpack(name, folder, *members):

@@ -3,8 +3,10 @@
 import ast
 from graphlib import TopologicalSorter
 from importlib import import_module
+from operator import attrgetter
 
 import pytest
+import released
 from projects import ROOT
 
 from svcj import moved
@@ -14,10 +16,11 @@ PACKAGE = ROOT / "src/svcj"
 LAYERS = (
     "moved support",
     "curve model option quote fourier uniform graded sheared solution pricing market "
-    "methods yardstick",
+    "methods yardstick parts",
     "peer report",
     "study",
     "catalogue experiments",
+    "legacy",
     "pipeline",
     "cli __init__",
 )
@@ -63,15 +66,50 @@ def test_two_modules_import_snakemake():
     assert sorted(users) == ["svcj.study.running.invocation", "svcj.study.running.launch"]
 
 
-@pytest.mark.parametrize("release", ["f93f9b6", "03f1fd7"])
-def test_released_functions_and_classes_import_from_their_released_paths(release):
+@pytest.mark.parametrize("release", ["f93f9b6", "03f1fd7", "2b23937"])
+def test_released_names_import_from_their_released_paths_and_take_their_arguments(release):
     """Each line of the list has a module of that release, and then its public names."""
-    missing = []
+    broken = []
     for line in (ROOT / f"tests/data/names-{release}.txt").read_text().splitlines():
-        path, *names = line.split()
+        path, *entries = line.split()
         module = import_module(path)
-        missing += [f"{path}.{name}" for name in names if not hasattr(module, name)]
-    assert missing == []
+        for entry in entries:
+            name, is_called, words = entry.removesuffix(")").partition("(")
+            try:
+                now = released.arguments(attrgetter(name)(module))
+            except AttributeError:
+                broken.append(f"{path}.{name} is gone")
+                continue
+            if is_called and not released.still_accepts(words.split(",") if words else [], now):
+                broken.append(f"{path}.{entry} now takes {now}")
+    assert broken == []
+
+
+@pytest.mark.parametrize(
+    ("now", "accepts"),
+    [
+        ("a,b=,*,c=", True),
+        ("a=,b=,d=,*,c=,e=", True),
+        ("a,b,*,c=", False),
+        ("b=,a=,*,c=", False),
+        ("a,*,b=,c=", False),
+        ("a,b=", False),
+        ("a,b=,*,c=,d", False),
+    ],
+)
+def test_which_changes_of_arguments_break_a_call(now, accepts):
+    assert released.still_accepts(["a", "b=", "*", "c="], now.split(",")) == accepts
+
+
+def test_only_one_call_leads_from_live_code_into_legacy():
+    live = [module for module in MODULES if not module.startswith("svcj.legacy")]
+    users = [m for m in live if any(name.startswith("svcj.legacy") for name in imports(m))]
+    assert users == ["svcj.pipeline"]
+
+
+def test_the_maps_of_a_solution_do_not_import_it():
+    """`Solution.plot` loads that module by name, which the test for cycles cannot see."""
+    assert "svcj.solution" not in imports("svcj.report.surface")
 
 
 @pytest.mark.parametrize("old", moved.HOMES)

@@ -2,9 +2,12 @@
 
 import json
 import math
+import re
+import runpy
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -25,7 +28,7 @@ def exact(model, option, spot, variance, level, offset=0.0):
 
 def test_the_exact_price_scores_nothing():
     table = svcj.check(exact, levels=[0, 1], problems=EUROPEAN)
-    assert list(table) == ["problem", "method", "level", "error", "seconds", "reason"]
+    assert list(table)[:6] == ["problem", "method", "level", "error", "seconds", "reason"]
     assert (len(table), set(table["reason"])) == (12, {""})
     assert table["error"].max() < 1e-9
 
@@ -152,12 +155,6 @@ def test_which_errors_stall(errors, stalls):
     assert verdicts.stalls(errors) == stalls
 
 
-def test_an_error_that_is_small_by_chance_earns_no_time():
-    errors, seconds = [1e-5, 2e-4, 5e-5, math.nan], [1, 2, 4, math.nan]
-    found = [verdicts.time_to_reach(errors, seconds, target) for target in verdicts.TARGETS]
-    assert found == pytest.approx([1, 4, math.nan], nan_ok=True)
-
-
 def test_the_problem_with_narrow_jumps_is_that_of_the_example():
     config = pipeline.parse(pipeline.read(ROOT / "config/examples/broadie-kaya.yaml"))
     contract = config.model.build(), config.option.build()
@@ -183,9 +180,56 @@ def test_the_command_gives_orders_and_takes_parameters(tmp_path):
         (["cnab", "strech=1"], "cnab has no parameter strech: it has stretch"),
         (["cnab", "stretch=wide"], "cnab.stretch is wide: give a finite number"),
         (["hoc", "--problems", "lung"], "there is no problem lung"),
+        (["hoc", "--problems", "study,No!"], "there is no problem no!"),
+        (["other/cnab"], "there is no file other/cnab.py"),
         (["hoc", "--levels", "-1"], "level is -1"),
+        (["cnab", "--levels", "12"], "give a level of at most 7"),
     ],
 )
 def test_the_command_refuses_bad_words(words, message, capsys):
     assert main(["check", *words]) == 2
     assert message in capsys.readouterr().err
+
+
+FILES = {
+    "def price(model, option, spot, variance=0.04, level=0, w=1 / 3):\n"
+    "    return svcj.price(model, option, spot, variance).value + w": "price",
+    "def solve(model, option, grid, /, w=math.pi):\n"
+    "    return svcj.solve(model, option, 'hoc', grid).exact() + w": "solve",
+}
+
+
+@pytest.mark.parametrize(("text", "function"), FILES.items(), ids=FILES.values())
+def test_the_command_and_the_function_read_a_method_alike(tmp_path, text, function):
+    noise = "print('a'); os.system('echo b'); ctypes.CDLL(None).puts(b'c')"
+    (path := tmp_path / "mine.py").write_text(f"import ctypes, math, os, svcj\n{text}\n")
+    in_python = svcj.check(runpy.run_path(str(path))[function], [1], ["short", "long"], w=50 / 3)
+    path.write_text(path.read_text() + noise)
+
+    words = "check", path, "w=50/3", "--levels", "1", "--problems", "short,long", "--json"
+    command = [sys.executable, "-c", "from svcj.cli import main; main()", *words]
+    rows = json.loads(subprocess.check_output(command, cwd=tmp_path))["rows"]
+    assert [row["error"] for row in rows] == in_python["error"].tolist()
+    assert in_python["error"].tolist() == pytest.approx([1 / 6] * 2, rel=0.02)
+
+
+def test_the_function_takes_other_points_unless_the_method_has_such_a_parameter():
+    def price(model, option, spot, variance, level, variances=0):
+        return exact(model, option, spot, variance, 0, offset=spot.max() + variances)
+
+    assert svcj.check(price, [0], "short", moneyness=[1, 2])["error"].item() == pytest.approx(2)
+    assert svcj.check(price, [0], "short", variances=80)["error"].item() == pytest.approx(2)
+    assert svcj.check(exact, [0], "short", variances=[0, 1])["error"].item() < 1e-9
+    with pytest.raises(ValueError, match="variances is -1"):
+        svcj.check(exact, variances=[-1])
+
+
+@pytest.mark.filterwarnings("default")
+def test_the_command_announces_a_reference_and_names_the_key_of_its_tolerance(monkeypatch, capsys):
+    def rough(model, option, spot, variance, tol):
+        return SimpleNamespace(value=spot * 0, error=spot * 0 + 1)
+
+    monkeypatch.setattr(problems, "price", rough)
+    main(["check", "cnab", "--problems", "american", "--levels", "0"])
+    said = capsys.readouterr().err
+    assert re.search("finds a reference.*Warning: .*ranking.reference_tol", said, re.DOTALL)

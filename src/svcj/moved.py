@@ -1,10 +1,12 @@
 """The import paths and names of earlier releases, which keep working.
 
 When a module moves, add its old and its new path to `HOMES`. When a public function or class is
-renamed, add both names to `RENAMED`, and end its module with `moved.keep_old_names(__name__)`.
+renamed, add both names to `RENAMED`. When one moves to `svcj.legacy`, add it to `DISPLACED`. In
+both cases, end its former module with `moved.keep_old_names(__name__)`.
 """
 
 import sys
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -48,6 +50,9 @@ HOMES = {
     **_into("svcj.study", "svcj.study.running", "build console launch order pool worker"),
     "svcj.study.cache": "svcj.study.caching.keys",
     "svcj.study.own_schemes": "svcj.study.schemes.own_schemes",
+    "svcj.yardstick.measure": "svcj.legacy.measure",
+    "svcj.experiments.cure.measure": "svcj.legacy.cure",
+    "svcj.experiments.findings.conditions": "svcj.legacy.findings",
     "svcj.study.config": "svcj.pipeline",
     "svcj.study.plan": "svcj.pipeline",
     "svcj.study.published": "svcj.experiments.validation.published",
@@ -56,6 +61,10 @@ HOMES = {
 # For each module, by today's path: a released name, and today's name for the same thing.
 RENAMED = {
     "svcj.experiments.audit.claims": {"Claim": "SourceClaim", "Evidence": "AuditInputs"},
+    "svcj.experiments.closures.tables": {
+        "cures": "repair_variants",
+        "named_cures": "named_variants",
+    },
     "svcj.experiments.sweep.tables": {"Case": "SweepCase"},
     "svcj.experiments.work_precision.measure": {"Entry": "PeerGrids"},
     "svcj.graded.axes": {"Mesh": "SpectralMesh"},
@@ -74,14 +83,42 @@ RENAMED = {
 }
 
 
+# For each module: the module of `svcj.legacy` that has some of its released names, and those names.
+DISPLACED = {
+    "svcj.experiments.contracts.tables": ("macros", "established_order"),
+    "svcj.experiments.convergence.report": ("macros", "peak_numbers"),
+    "svcj.experiments.cure.tables": ("cure", "largest_errors error_map"),
+    "svcj.experiments.diagnostics.report": ("macros", "top_edge"),
+    "svcj.experiments.efficiency.measure": ("efficiency", "phases"),
+    "svcj.experiments.variants": ("variants", "applying"),
+    "svcj.experiments.work_precision.measure": (
+        "work_precision",
+        "peer_errors true_prices timed_spots quantlib_errors times problem",
+    ),
+    "svcj.experiments.work_precision.report": ("macros", "levels_off"),
+    "svcj.experiments.work_precision.tables": ("work_precision", "european american"),
+    "svcj.yardstick.checking": ("measure", "table stalling"),
+}
+
+
 def keep_old_names(module_name: str) -> None:
-    """Give a module the released names that `RENAMED` lists for it.
+    """Give a module the released names that `RENAMED` and `DISPLACED` list for it.
 
     mypy does not see these names, so our own code cannot go on using them.
     """
     module = sys.modules[module_name]
-    for old, new in RENAMED[module_name].items():
+    for old, new in RENAMED.get(module_name, {}).items():
         setattr(module, old, getattr(module, new))
+    if module_name in DISPLACED:
+        vars(module)["__getattr__"] = partial(_from_legacy, module_name)
+
+
+def _from_legacy(module_name: str, name: str) -> object:
+    """A displaced name. It loads on first use, so that no key covers the old code."""
+    home, names = DISPLACED[module_name]
+    if name not in names.split():
+        raise AttributeError(f"module {module_name!r} has no attribute {name!r}")
+    return getattr(import_module(f"svcj.legacy.{home}"), name)
 
 
 class Finder(MetaPathFinder, Loader):

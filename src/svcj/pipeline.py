@@ -6,6 +6,7 @@ from typing import Any
 
 from svcj.experiments import settings, variants
 from svcj.experiments.registry import EXPERIMENTS
+from svcj.legacy import earlier_text
 from svcj.study import planning
 from svcj.study.configuration import layers
 from svcj.study.configuration.layers import merge
@@ -24,7 +25,8 @@ def parse(*given: Mapping[str, Any]) -> Config:
 class Plan(planning.Plan):
     def __init__(self, config: Config, home: Path = Path(), *, strict: bool = True) -> None:
         """Unless `strict`, a fault stops only the targets that it concerns."""
-        super().__init__(config, EXPERIMENTS, settings.entries, variants.own_grid, home)
+        experiments = earlier_text.extended(EXPERIMENTS)
+        super().__init__(config, experiments, settings.entries, variants.own_grid, home)
         if strict and self.refused:
             raise next(iter(self.refused.values()))
 

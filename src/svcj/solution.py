@@ -104,6 +104,11 @@ class Solution:
             "packages": self.packages,
         }
 
+    @property
+    def known_error(self) -> tuple[Floats | None, str]:
+        """The best that is known of the error at each node, in currency, and a title for it."""
+        return known_error(self)
+
     def covers(self, spot: ArrayLike, variance: ArrayLike) -> bool:
         """Whether points lie inside the grid, where `interpolate` can price them.
 

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from projects import ROOT
+from svcj.experiments.findings.conditions import FINDINGS, Evidence, judged
 
 from benchmarks.cases import SVCJ
 from svcj.experiments.accuracy.orders import NORMS
-from svcj.experiments.findings.conditions import FINDINGS, Evidence, judged
 from svcj.experiments.resolution import law
 from svcj.experiments.text import argument
 from svcj.model import PARAMETERS, restrict
 
 H = np.array([0.2, 0.1, 0.05])
-EARLIER_PROSE = [path.read_text() for path in (ROOT / "src/svcj/report").rglob("*.tex")]
+EARLIER_PROSE = [path.read_text() for path in (ROOT / "src/svcj/legacy").rglob("*.tex")]
 
 
 def holding(here=0.1, in_time=0.01, **tables):

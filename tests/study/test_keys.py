@@ -53,7 +53,7 @@ def test_a_new_version_of_a_library_changes_the_keys_that_use_it(library, monkey
     monkeypatch.setattr(keys, "_software", keys._software.__wrapped__)
     changed = {job.rule for path, job in Plan(QUICK).cached.items() if path not in before}
     expected = {
-        "QuantLib": {r for r in JOBS if re.search("work_precision|peer|true_prices", r)},
+        "QuantLib": {r for r in JOBS if re.search("work_precision|peer", r)},
         "matplotlib": set(),
     }
     assert changed == expected.get(library, set(JOBS))

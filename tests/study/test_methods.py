@@ -1,13 +1,15 @@
 """Methods with meshes of their own, their variants and the ranking, as they are planned."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
-from projects import unpack
+from projects import build, unpack
 
 import svcj
 from benchmarks.cases import HESTON, PUT
 from svcj import pipeline, solution
+from svcj.study.handles import Table
 from svcj.study.runs.own import OwnRun
 from svcj.study.schemes import own_schemes
 
@@ -38,6 +40,7 @@ def timings(plan):
             "solve",
             {"w": -1, "n": None},
         ),
+        ("def solve(m, o, grid, a=1 / 3, b=-2 * 3, c=1 / 0): ...", "solve", {"a": 1 / 3, "b": -6}),
         ("from scipy.linalg import solve\ndef price(m, o, s, v, level): ...", "price", {}),
         ("def solve(a, b): ...\ndef price(m, o, s, v, level): ...", "price", {}),
         ("def price(m, o, s, v, n): ...", "price", {}),
@@ -73,6 +76,10 @@ def test_a_variant_takes_its_values_in_the_types_of_the_defaults(write):
         ({"schemes": [{"stretch": 1}]}, "give a name, or a variant"),
         ({"sweep": {"over": {"cnab.strech": [1]}}}, "it has stretch"),
         ({"sweep": {"over": {"absent.stretch": [1]}}}, "none of the schemes has absent.stretch"),
+        ({"ranking": {"levels": [0, 12]}}, "ranking.levels, for hoc: .*at most 7"),
+        ({"ranking": {"levels": [8]}, "schemes": ["cnab"]}, "ranking.levels, for cnab"),
+        (pipeline.assignment("ranking={variances: [0,04]}"), "is 0,04, .*with a point"),
+        (pipeline.assignment("points={moneyness: [1, 1,05]}"), "is 1,05, .*with a point"),
         ({"ranking": {"problems": ["lung"]}}, "there is no problem lung"),
         ({"ranking": {"problems": [{"name": "long", "model": {"rho": 0}}]}}, "standard problem"),
         (
@@ -190,3 +197,33 @@ def test_grids_of_a_users_scheme_from_before_the_isolation_open_but_are_not_curr
     table = svcj.grids()
     assert list(table["current"]) == [False] * 3
     assert {solution.load(path).scheme for path in table["path"]} == {"mine"}
+
+
+def test_whole_numbers_need_no_space_between_them_and_extra_is_not_judged():
+    assert pipeline.assignment("ranking={levels: [0,1,2]}")["ranking"]["levels"] == ["0", "1", "2"]
+    assert pipeline.assignment("extra={months: [01,02]}")["extra"]["months"] == [1, 2]
+
+
+@pytest.mark.parametrize("names", [["true"], ["na", "inf"]])
+def test_a_name_stays_text_in_every_table(write, names):
+    schemes = [{"name": name, "scheme": "cnab"} for name in names]
+    ranking = {"levels": [0], "problems": [{"name": "nan", "model": {"rho": 0}}]}
+    plan = planned(schemes=schemes, ranking=ranking, timing={"repeats": 1})
+    build(plan, *plan.targets["ranking"])
+    times = Table(plan.table("ranking_times")).read()
+    assert times[["problem", "method"]].to_numpy().tolist() == [["nan", name] for name in names]
+    assert times["last_error"].max() < 1e-2
+
+
+SMALL = {"ranking": {"levels": [0, 1]}, "meshes": [0.4, 0.2]}
+
+
+def test_cure_treats_a_refusal_and_a_failure_as_the_ranking_does(write):
+    write("cnab.py", "def price(model, option, spot, variance, level): return [][0]")
+    settings = {"model": {"vol_of_vol": 0}, "schemes": ["hoc", "sheared", "cnab"]}
+    plan = pipeline.plan(Path(), SMALL, settings)
+    build(plan, *plan.targets["cure"])
+    reasons = Table(plan.table("cure")).read().groupby("curve")["reason"].first()
+    assert reasons["fitted"].startswith("refused: vol_of_vol is 0")
+    assert reasons["cnab"].startswith("failed: IndexError (cnab.py, line 1)")
+    assert Table(plan.table("cure")).read().query("curve == 'sheared'")["error"].min() < 1e-3

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 from svcj.catalogue.studies import Record
 from svcj.study.configuration.blame import flat
+from svcj.study.handles import Table
 from svcj.support.lazy import pd
 from svcj.support.timing import MOST_SPREAD
+from svcj.yardstick.verdicts import NOISE
 
 # The columns that say which row this is, for each table that is compared.
 _LABELS = {
@@ -48,7 +50,7 @@ _SAME_ABSOLUTE = 1e-12
 _SAME_RELATIVE = 1e-6
 # A machine's speed drifts between builds, by far more than between the rounds of one. So a time
 # has changed only if it is this many times the slowest round in the other study.
-_BEYOND_NOISE = 2 * (1 + MOST_SPREAD)
+_BEYOND_NOISE = NOISE * (1 + MOST_SPREAD)
 
 
 class Change(NamedTuple):
@@ -86,7 +88,9 @@ def between(a: Record, b: Record, timed_claims: list[str]) -> Changes:
         if stale := [record.folder.name for record in (a, b) if record.is_stale(table)]:
             not_compared[table] = f"out of date in {' and '.join(stale)}"
             continue
-        old, new = (_rows(pd.read_csv(_path(record, table)), labels.split()) for record in (a, b))
+        old, new = (
+            _rows(Table(str(_path(record, table))).read(), labels.split()) for record in (a, b)
+        )
         if alone := len(old.keys() ^ new.keys()):
             not_compared[table] = f"{alone} rows with no counterpart"
         for row in _common_keys(old, new):

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import argparse
+import ctypes
 import math
+import os
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from svcj import pipeline
 from svcj.cli import text
 from svcj.experiments.ranking.settings import ProblemEntry, Ranking
-from svcj.methods import graded
-from svcj.methods.interface import checked_level
 from svcj.study.caching.sources import Script
 from svcj.study.runs.method import Method
 from svcj.study.schemes import methods, own_schemes
 from svcj.support.lazy import pd
-from svcj.yardstick import checking, measure, verdicts
+from svcj.yardstick import checking, reasons, verdicts
+from svcj.yardstick.problems import NAMES, Problem
 
 _CONFIG = Path("config/config.yaml")
 
@@ -45,29 +49,66 @@ def run(arguments: argparse.Namespace) -> None:
     config = pipeline.parse(*map(pipeline.read, [*files, *(arguments.config or ())]))
     settings: Ranking = getattr(config, Ranking.key)
     configured = {entry.name: entry for entry in settings.problems}
-    names = dict.fromkeys(name.lower() for name in arguments.problems or configured)
-    problems = [settings.problem(config, configured.get(n) or ProblemEntry(name=n)) for n in names]
-    levels = sorted(set(map(checked_level, arguments.levels or settings.levels)))
-    method, tol = _method(arguments.method, arguments.parameters), settings.reference_tol
+    entries = _entries(arguments.problems or list(configured), configured)
+    problems = [settings.problem(config, entry) for entry in entries]
+    levels, tol = arguments.levels or settings.levels, settings.reference_tol
+    method = _method(arguments.method, arguments.parameters)
 
-    table = checking.table(method.name, method.price(), problems, levels, tol)
-    floor = graded.tolerance(levels[-1]) if method.is_built_in("graded") else 0
-    stalled = checking.stalling(table, problems, tol, floor)
-    warnings = [verdicts.warning(method.name, stalled)] if stalled else []
+    with _remarks_on_standard_error():
+        table, stalled = checking.examine(method, problems, levels, tol, _announce)
+    doubts = [verdicts.warning(method.name, stalled)] if stalled else []
     orders = {
         str(name): verdicts.order(rows["level"].tolist(), rows["error"].tolist())
         for name, rows in table.groupby("problem", sort=False)
     }
     if arguments.json:
         facts = {"method": method.name, "parameters": dict(method.parameters)}
-        found = {"rows": table.to_dict("records"), "orders": orders, "warnings": warnings}
+        found = {"rows": table.to_dict("records"), "orders": orders, "warnings": doubts}
         text.print_json(facts | {"declared_order": method.order} | found)
     else:
         _show(method, table, orders, [one.name for one in problems if not one.has_exact_price])
-    for warning in warnings:
-        print(f"Warning: {warning}.", file=sys.stderr)
-    if table["reason"].str.startswith(measure.FAILED).any():
+    for doubt in doubts:
+        _show_warning(doubt)
+    if table["reason"].str.startswith(reasons.FAILED).any():
         raise ValueError(f"{method.name} failed on some problems: see the reasons above")
+
+
+def _entries(words: list[str], configured: dict[str, ProblemEntry]) -> list[ProblemEntry]:
+    """The problems that these words name. Commas may part the names too."""
+    known = {name: ProblemEntry(name=name) for name in NAMES} | configured
+    names = dict.fromkeys(" ".join(words).replace(",", " ").lower().split())
+    for name in names or [""]:
+        if name not in known:
+            raise ValueError(f"there is no problem {name}: choose among {', '.join(known)}")
+    return [known[name] for name in names]
+
+
+def _announce(problem: Problem) -> None:
+    print(
+        f"{problem.name} has no exact price, so graded now finds a reference. That takes seconds, "
+        "or up to minutes for a hard model.",
+        file=sys.stderr,
+    )
+
+
+@contextmanager
+def _remarks_on_standard_error() -> Iterator[None]:
+    """Keep what a method prints out of our output, and show each warning as one line."""
+    sys.stdout.flush()
+    ours = os.dup(1)
+    os.dup2(2, 1)  # for compiled code, and for the programs that a method starts
+    try:
+        with redirect_stdout(sys.stderr), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            yield
+    finally:
+        ctypes.CDLL(None).fflush(None)  # C keeps what it prints in a buffer of its own
+        os.dup2(ours, 1)
+        os.close(ours)
+
+
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    print(f"Warning: {message}.", file=sys.stderr)
 
 
 def _method(name: str, assignments: list[str]) -> Method:
@@ -78,11 +119,13 @@ def _method(name: str, assignments: list[str]) -> Method:
             raise ValueError(f"{word} sets no parameter: write NAME=VALUE, as in stretch=0.3")
         parameters[key] = value
     scripts = own_schemes.found(Path())
-    if name.endswith(".py"):
-        if not Path(name).is_file():
-            raise ValueError(f"there is no file {name}: name one such as schemes/cnab.py")
-        scripts[Path(name).stem.lower()] = Script(Path(name).absolute())
-    name = Path(name).stem.lower()
+    if name.endswith(".py") or os.sep in name:
+        path = Path(name.removesuffix(".py") + ".py")
+        if not path.is_file():
+            raise ValueError(f"there is no file {path}: name one such as schemes/cnab.py")
+        name = path.stem
+        scripts[name.lower()] = Script(path.absolute())
+    name = name.lower()
     return methods.resolve(name, name, parameters, scripts)
 
 
@@ -92,7 +135,7 @@ def _show(
     facts = dict(method.parameters) | {"declared order": method.order}
     print(f"{method.name}: {text.settings(facts)}".removesuffix(": "))
     print("The largest error on the points, in units of the strike, and the CPU seconds.\n")
-    lines, reasons = [], []
+    lines, remarks = [], []
     for problem, rows in table.groupby("problem", sort=False):
         cells = [
             "-" if math.isnan(error) else f"{error:.1e} {seconds:6.3f} s"
@@ -100,10 +143,10 @@ def _show(
         ]
         order = orders[str(problem)]
         lines.append([str(problem), *cells, "-" if math.isnan(order) else f"{order:.2f}"])
-        reasons += [f"{problem}: {reason}" for reason in rows["reason"].unique() if reason]
+        remarks += [f"{problem}: {reason}" for reason in rows["reason"].unique() if reason]
     header = ["problem", *(f"level {level}" for level in table["level"].unique()), "fitted order"]
     print(text.table(header, lines))
     if judged := [name for name in inexact if table["error"][table["problem"] == name].count()]:
-        reasons.append(f"{', '.join(judged)}: no exact price exists, so the reference is graded")
-    if reasons:
-        print("", *reasons, sep="\n")
+        remarks.append(f"{', '.join(judged)}: no exact price exists, so the reference is graded")
+    if remarks:
+        print("", *remarks, sep="\n")

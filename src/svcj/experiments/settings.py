@@ -10,7 +10,6 @@ from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
 from svcj.study.configuration.schema import Config, Section
 from svcj.study.experiment import Study
-from svcj.uniform.grid import CLOSURES, EQUATION
 from svcj.uniform.schemes import SCHEMES
 
 
@@ -27,8 +26,6 @@ def entries(study: Study | Config) -> Iterator[Entry]:
         (f"model.{name}", latex.general(getattr(flat, name), 4 if not model.is_flat else 6))
         for name in ("rate", "dividend")
     )
-    yield "curves", not model.is_flat
-    yield "unrepaired", config.closure != EQUATION and bool(SCHEMES.keys() & config.schemes)
     own = [latex.scheme(name) for name in uniform if name not in SCHEMES]
     yield "has_own_schemes", bool(own)
     yield "own_schemes", latex.listing(own or [""])
@@ -44,19 +41,7 @@ def entries(study: Study | Config) -> Iterator[Entry]:
     yield "repeats", str(config.timing.repeats)
     yield "moneyness", latex.listing(map(latex.general, config.points.moneyness))
     yield "window", ", ".join(map(latex.general, config.graded.moneyness))
-    lowest = model.vol_of_vol * config.domain.y_min
-    yield "lowest_variance", latex.general(lowest)
-    yield "theta_below_grid", model.theta < lowest
     yield "feller", 2 * model.kappa * model.theta >= model.vol_of_vol**2
     yield "source_model", config.model == Config().model
-    for closure in (*CLOSURES, EQUATION):
-        yield f"closure.{closure}", config.closure == closure
-    is_interpolated = setup.jump_weights(config) == "interpolated"
-    yield "interpolated", is_interpolated
-    yield "departs", bool(uniform) and is_interpolated
-    yield "jumps", model.jump_intensity > 0
     yield "vanilla", has_formula(model, option)
-    yield "dividends", bool(model.dividends_until(option.maturity))
     yield "uniform", bool(uniform)
-    for scheme in SCHEMES:
-        yield scheme, scheme in config.schemes

@@ -59,7 +59,7 @@ def uniform_schemes(study: Study | Config) -> list[str]:
 
 def meshing_methods(study: Study) -> list[Method]:
     """The methods that make their own mesh for a level. graded has sizes and tolerances instead."""
-    return [one for one in study.methods if not (one.on_grid or one.is_built_in("graded"))]
+    return [one for one in study.methods if one.refined_by == "level"]
 
 
 def built_in_schemes(config: Config) -> list[str]:
@@ -90,7 +90,7 @@ def jump_weights(config: Config, *others: tuple[Model, float]) -> str:
 
 
 def weights_for(cases: Iterable[tuple[Model, float]]) -> str:
-    """Sampled, if every model's density can be on its mesh."""
+    """Return "sampled" if every mesh resolves its jump density, and otherwise "interpolated"."""
     return "sampled" if all(can_sample(*case) for case in cases) else "interpolated"
 
 

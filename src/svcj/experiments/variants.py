@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
+from svcj import moved
 from svcj.experiments import setup
+from svcj.methods import method as method_interface
 from svcj.methods.interface import MOST_LEVEL
 from svcj.model import PARAMETERS, Model, family, restrict
 from svcj.option import Option
@@ -21,7 +23,7 @@ from svcj.study.schemes import methods
 from svcj.uniform.grid import Discretisation
 
 OF_CONTRACT = (*PARAMETERS, "strike", "maturity", "barrier_level")
-OF_UNIFORM = ("h", "mesh_ratio", "x_max", "y_min", "closure")
+OF_UNIFORM = method_interface.MESH_KEYS["h"]
 KEYS = (*OF_CONTRACT, *OF_UNIFORM, "size", "level")
 _SECTIONS = ("model", "option", "domain", "barrier")  # any other word before a dot names a scheme
 
@@ -60,18 +62,12 @@ def value_of(key: str, value: object) -> Any:
         raise ConfigError(f"{key} has {str(value)[:60]}: give {wanted}") from None
 
 
-def applying(scheme: str | Method, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Without the numerical settings of other kinds of solver, and other schemes' parameters."""
-    name = scheme if isinstance(scheme, str) else scheme.name
-    own: tuple[str, ...] = OF_UNIFORM
-    if name == "graded":
-        own = ("size",)
-    elif isinstance(scheme, Method) and not scheme.on_grid:
-        own = ("level",)
+def applicable(method: method_interface.Method, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The changes that concern a method: of the contract, of its mesh, and of its parameters."""
     return {
         key: value
         for key, value in changes.items()
-        if key in OF_CONTRACT or key in own or key.startswith(f"{name}.")
+        if key in OF_CONTRACT or key in method.mesh_keys or key.startswith(f"{method.name}.")
     }
 
 
@@ -100,11 +96,11 @@ def run(study: Study, scheme: str, changes: Mapping[str, Any], weights: str | No
     """Unless they are changed, the mesh, the size and the level are the study's finest."""
     config, method = study.config, method_with(study, scheme, changes)
     model, option = contract(config, changes)
-    if scheme == "graded":
+    if method.refined_by == "size":
         return setup.graded_run(
             config, model, option, changes.get("size", max(config.graded.sizes))
         )
-    if not method.on_grid:
+    if method.refined_by == "level":
         level = changes.get("level", _FINEST_LEVEL)
         return setup.method_run(config, method, model, option, level)
     settings: dict[str, Any] = {"h": min(config.meshes)} | {
@@ -122,12 +118,12 @@ def own_grid(study: Study, asked: Mapping[str, Any]) -> Grid[Run]:
     scheme = str(asked.get("scheme", study.config.schemes[0])).lower()
     method, changes = study.method(scheme), {}
     for name, value in asked.items():
-        if name in dict(method.parameters) and name not in KEYS:
+        if name in method.parameter_names and name not in KEYS:
             name = f"{scheme}.{name}"
         if name != "scheme":
             with blaming(name):
                 changes[key_of(name)] = value_of(key_of(name), value)
-    if foreign := changes.keys() - applying(method, changes):
+    if foreign := changes.keys() - applicable(method, changes):
         raise ConfigError(f"{scheme} has no {min(foreign)}: remove it, or name another scheme")
     try:
         found = run(study, scheme, changes)
@@ -135,3 +131,6 @@ def own_grid(study: Study, asked: Mapping[str, Any]) -> Grid[Run]:
     except ValueError as error:
         raise ConfigError(str(error)) from None
     return study.grid(found, "it")
+
+
+moved.keep_old_names(__name__)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from numpy.typing import ArrayLike
 
 from svcj import pricing
-from svcj.methods.interface import checked_level
+from svcj.methods.interface import Traits, checked_level
 from svcj.model import Model
 from svcj.option import Option
 from svcj.support.arrays import Floats
@@ -21,3 +21,6 @@ def graded(
 ) -> Floats:
     """Today's prices in currency. The time includes choosing the mesh and estimating the error."""
     return pricing.price(model, option, spot, variance, "graded", tolerance(level)).value
+
+
+TRAITS = Traits(tolerance=tolerance)

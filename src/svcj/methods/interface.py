@@ -1,9 +1,12 @@
 """What a method is, and how its answer is checked."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from svcj.model import Model
+from svcj.option import Option
 from svcj.support import checks
 from svcj.support.arrays import Floats
 from svcj.support.refusal import Refusal
@@ -34,6 +37,27 @@ def checked_level(level: object) -> int:
     if not checks.is_whole(level, MOST_LEVEL):
         raise ValueError(f"level is {level!r}: give a whole number from 0 to {MOST_LEVEL}")
     return int(level)
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What is known of a method before it runs. The defaults claim nothing."""
+
+    accepts: Callable[[Model, Option], bool] | None = None  # whether it prices a contract
+    scope: str = ""  # those contracts, in words
+    most_level: int = MOST_LEVEL
+    # For a method that refines until it meets a tolerance: the tolerance of each level.
+    tolerance: Callable[[int], float] | None = None
+
+    def require_level(self, level: int) -> None:
+        """Refuse a level above the finest that the method can solve."""
+        if level > self.most_level:
+            nodes = " × ".join(f"{count:,}" for count in nominal_shape(level))
+            raise Refusal(
+                f"level {level} has about {nodes} nodes, too many to solve: "
+                f"give a level of at most {self.most_level}",
+                "level",
+            )
 
 
 def nominal_shape(level: int) -> tuple[int, int]:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-from svcj.methods import graded, uniform
-from svcj.methods.interface import Price
+import inspect
+
+from svcj.methods import graded, signatures, uniform
+from svcj.methods.interface import Price, Traits
+from svcj.methods.method import Method
+from svcj.option import has_formula
 from svcj.sheared import solver as sheared
 from svcj.support import checks
+from svcj.uniform.schemes import SCHEMES
 
 BUILT_IN: dict[str, Price] = {
     "hoc": uniform.hoc,
@@ -13,6 +18,24 @@ BUILT_IN: dict[str, Price] = {
     "sheared": sheared.price,
     "graded": graded.graded,
 }
+
+
+_ORDERS = {"sheared": sheared.ORDER} | {name: scheme.order for name, scheme in SCHEMES.items()}
+_TRAITS = {
+    "hoc": uniform.TRAITS,
+    "central": uniform.TRAITS,
+    "sheared": Traits(has_formula, "plain European options"),
+    "graded": graded.TRAITS,
+}
+
+
+def built_in(name: str) -> Method:
+    """One of ours, with the defaults of its parameters."""
+    function = BUILT_IN[name]
+    parameters = tuple(signatures.defaults(inspect.signature(function), "price").items())
+    return Method(
+        name, name, function, name in SCHEMES, parameters, _ORDERS.get(name), _TRAITS[name]
+    )
 
 
 def method(name: str) -> Price:

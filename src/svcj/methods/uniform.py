@@ -15,23 +15,44 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from svcj.graded import contracts, domain
-from svcj.methods.interface import SOLVE_CONTRACT, checked_level, checked_prices, nominal_shape
+from svcj.methods.interface import (
+    SOLVE_CONTRACT,
+    Traits,
+    checked_level,
+    checked_prices,
+    nominal_shape,
+)
 from svcj.model import Model
 from svcj.option import Option, describe_fully, has_formula
+from svcj.parts import moments
 from svcj.support import checks
 from svcj.support.arrays import Floats
+from svcj.support.refusal import Refusal
 from svcj.uniform import solver, solving, weights
 from svcj.uniform.grid import EQUATION, Discretisation
 
-# The tail bounds are pessimistic, and a uniform grid pays for every bit of its domain. So the edges
-# may cost this much by those bounds; their true effect stays below the error of the mesh.
+# The tail bounds are pessimistic, and a uniform grid pays for every bit of its domain. So on the
+# usual levels the edges may cost _LEAK by those bounds, and on each further level a tenth as much.
 _LEAK = 1e-2
+_USUAL_LEVELS = 3
+# Where x spreads over several units, the bounds are no longer pessimistic. So the grid also reaches
+# so many standard deviations of x from the strike: a constant, and a further share for each level.
+_DEVIATIONS, _DEVIATIONS_A_LEVEL = 1.4, 1 / 3
 _MARGIN = 1.2  # the grid reaches this factor beyond the farthest point
 # The fewest cells that the boundary rules need: from the strike to an edge in x, and in y.
 _FEWEST_X_CELLS = 3
 _FEWEST_Y_CELLS = 6
-_STEPS_AT_LEVEL_0 = 8
-_STEPS_FOR_A_JUMP = 10  # the jump term is explicit, so its steps follow the number of jumps
+# The solver's work grows as the cube of the rows. A grid may have this many, or twice those that
+# its level stands for.
+_MOST_ROWS = 400
+
+TRAITS = Traits(has_formula, "plain European options", most_level=7)  # level 8 takes over 16 GB
+
+_FEWEST_STEPS = 8  # at level 0
+_STEPS_FOR_JUMPS = 6  # see `_steps`
+# Crank–Nicolson rings if its steps are too long. It takes so many in the time 1/κ, and so many in
+# the time in which x diffuses across a cell.
+_STEPS_FOR_REVERSION, _STEPS_FOR_DIFFUSION = 1.5, 0.7
 
 
 def hoc(model: Model, option: Option, spot: ArrayLike, variance: ArrayLike, level: int) -> Floats:
@@ -88,41 +109,76 @@ def grid_for(
 ) -> Discretisation:
     """The grid of a level, for prices at these points. `order` is the scheme's, if it is known.
 
-    At level 0, its square cells are as many as those of `nominal_shape`. All levels share its
-    edges.
+    At level 0, its square cells are as many as those of `nominal_shape`. Each level halves them,
+    and adds cells beyond the edges where those could otherwise cause most of the error.
     """
-    half_width, height = _extent(model, option, np.log(spot / option.strike), variance)
+    TRAITS.require_level(level)
+    x = np.log(spot / option.strike)
+    half_width, height = _extent(model, option, x, variance, _LEAK)
     cells = math.prod(nodes - 1 for nodes in nominal_shape(0))
     coarsest = math.sqrt(2 * half_width * height / cells)
-    x_cells = max(math.ceil(half_width / coarsest), _FEWEST_X_CELLS)
-    y_cells = max(math.ceil(height / coarsest), _FEWEST_Y_CELLS)
+    x_cells = max(math.ceil(half_width / coarsest), _FEWEST_X_CELLS) * 2**level
+    y_cells = max(math.ceil(height / coarsest), _FEWEST_Y_CELLS) * 2**level
     h = coarsest / 2**level
+    _require_few_rows(model, y_cells + 1, level)
+
+    if level > _USUAL_LEVELS:
+        leak = _LEAK / 10 ** (level - _USUAL_LEVELS)
+        half_width, height = _extent(model, option, x, variance, leak)
+    deviation = math.sqrt(moments.spot_variance(model, float(variance.max()), option.maturity))
+    half_width = max(half_width, (_DEVIATIONS + _DEVIATIONS_A_LEVEL * level) * deviation)
+
+    steps = _steps(model, option, deviation / coarsest, level, order)
     return Discretisation(
         h,
-        x_max=x_cells * coarsest,
+        x_max=h * max(x_cells, math.ceil(half_width / h)),
         y_min=0,
-        y_max=y_cells * coarsest,
-        mesh_ratio=option.maturity / (_steps(model, option, level, order) * h**2),
+        y_max=h * max(y_cells, math.ceil(height / h)),
+        mesh_ratio=option.maturity / (steps * h**2),
         closure=EQUATION,
         jump_weights="interpolated",
     )
 
 
-def _extent(model: Model, option: Option, x: Floats, variance: Floats) -> tuple[float, float]:
+def _require_few_rows(model: Model, rows: int, level: int) -> None:
+    _, usual = nominal_shape(level)
+    if rows > max(_MOST_ROWS, 2 * usual):
+        raise Refusal(
+            f"vol_of_vol is {model.vol_of_vol:g}, too small for a uniform grid at level {level}: "
+            f"its square cells in x and y = variance / vol_of_vol need {rows:,} rows, where the "
+            f"level stands for {usual}. Use sheared, cnab or graded",
+            "vol_of_vol",
+        )
+
+
+def _extent(
+    model: Model, option: Option, x: Floats, variance: Floats, leak: float
+) -> tuple[float, float]:
     """Half the width of the grid in x, and its height in y = variance / vol_of_vol."""
     put = contracts.legs(model, replace(option, kind="put"))[-1].put
     # The bounds are for a frame that drifts with the spot. The grid rests, and must hold that frame
     # both at maturity and today.
     drift = put.frame * option.maturity
-    edges = domain.choose(put, x.ravel() + drift, variance.ravel(), _LEAK)
+    edges = domain.choose(put, x.ravel() + drift, variance.ravel(), leak)
     left, right = min(edges.left, edges.left - drift), max(edges.right, edges.right - drift)
     half_width = max(-left, right, _MARGIN * float(np.abs(x).max()))
     return half_width, max(edges.cap / model.vol_of_vol, weights.least_height(model))
 
 
-def _steps(model: Model, option: Option, level: int, order: float | None) -> int:
-    """The steps are of second order. Beyond level 3, a scheme of higher order needs k ∝ h²."""
-    steps: int = _STEPS_AT_LEVEL_0 * 2**level
-    if order is None or order > 2:
-        steps = max(steps, 4**level)
-    return max(steps, round(_STEPS_FOR_A_JUMP * model.jump_intensity * option.maturity))
+def _steps(model: Model, option: Option, spread: float, level: int, order: float | None) -> int:
+    """The number of time steps, which doubles with each level.
+
+    `spread` is the standard deviation of x, in cells of level 0.
+    The solver's unknown grows like exp(λτ), and its explicit jump term follows that growth with a
+    relative error of about (λT)³ / steps². So the steps are in proportion to (λT)^1.5.
+    """
+    expected_jumps = model.jump_intensity * option.maturity
+    for_jumps = _STEPS_FOR_JUMPS * expected_jumps**1.5
+    for_reversion = _STEPS_FOR_REVERSION * model.kappa * option.maturity
+    for_diffusion = _STEPS_FOR_DIFFUSION * spread**2
+    at_level_0 = math.ceil(max(_FEWEST_STEPS, for_jumps, for_reversion, for_diffusion))
+    doublings = level
+    if order is None or order > 2:  # the steps are of second order, so such a scheme needs k ∝ h²
+        doublings += max(level - _USUAL_LEVELS, 0)
+    steps: int = at_level_0 * 2**doublings
+    return steps

@@ -8,8 +8,8 @@ import numpy as np
 
 from svcj.model import PARAMETERS, Model, family
 from svcj.option import Option
-from svcj.pricing import price
 from svcj.support.arrays import Floats
+from svcj.yardstick.problems import Problem
 
 REFERENCE_TOL = 5e-7  # for a contract that has no exact price
 
@@ -42,13 +42,16 @@ class Task:
         )
         return "p" + hashlib.sha256(repr([numbers, terms]).encode()).hexdigest()[:12]
 
+    @property
+    def problem(self) -> Problem:
+        """As a trial takes it."""
+        return Problem(self.name, self.model, self.option, self.spots, (self.variance,), self.known)
+
     @cached_property
     def truth(self) -> Floats:
         """The exact price at each spot, or else that of `graded` at a tight tolerance."""
-        if self.known:
-            return np.array(self.known)
-        return price(self.model, self.option, self.spots, self.variance, tol=REFERENCE_TOL).value
+        return np.array(self.known) if self.known else self.problem.true_prices(REFERENCE_TOL)
 
     def error(self, values: Floats) -> float:
         """The largest over the spots, in units of the strike."""
-        return float(np.abs(values - self.truth).max() / self.option.strike)
+        return self.problem.error(values, self.truth)

@@ -97,6 +97,11 @@ def rounded(value: SupportsFloat) -> str:
     return general(float(f"{float(value):.2g}"))
 
 
+def rough(value: SupportsFloat) -> str:
+    """To one digit: all that holds of a time beside one that another job took."""
+    return general(float(f"{float(value):.1g}"))
+
+
 def scientific(value: SupportsFloat) -> str:
     return _with_power(f"{float(value):.1e}") if math.isfinite(value) and value else general(value)
 

@@ -156,6 +156,11 @@ class Study:
         except NotPlanned:
             return None
 
+    def planned(self, table: str) -> Table | None:
+        """A table that an earlier experiment has declared, if one has."""
+        job = self._work.jobs.get(f"tabulate_{table}")
+        return Table(job.paths[0]) if job else None
+
     def include(self, experiment: Experiment[object]) -> None:
         """Make another experiment's files part of this target."""
         self.need(experiment)

@@ -17,6 +17,10 @@ from svcj.support.lazy import pd
 _Run = TypeVar("_Run", covariant=True)
 
 
+_NAMES = ("problem", "method", "scheme")  # the columns that hold names which a user chooses
+_LONGEST_CELL = 2**30  # characters; one cell holds all the prices of a trial
+
+
 @dataclass(frozen=True)
 class File:
     path: str
@@ -25,10 +29,13 @@ class File:
 @dataclass(frozen=True)
 class Table(File):
     def read(self) -> pd.DataFrame:
-        return pd.read_csv(self.path)
+        """Only an empty cell is missing, and a name stays text even if it is "true" or "nan"."""
+        names = dict.fromkeys(_NAMES, str)
+        return pd.read_csv(self.path, dtype=names, keep_default_na=False, na_values=[""])
 
     def rows(self) -> list[dict[str, str]]:
         """The rows as text. It needs no pandas, which would slow down Snakemake's own process."""
+        csv.field_size_limit(_LONGEST_CELL)
         with Path(self.path).open(encoding="utf-8", newline="") as file:
             return list(csv.DictReader(file))
 

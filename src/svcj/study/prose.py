@@ -6,7 +6,7 @@ from svcj.study import layout
 from svcj.support.shipped import PACKAGE
 
 MAIN = "paper.tex"
-_EARLIER = PACKAGE / "report/earlier_prose"
+_EARLIER = PACKAGE / "legacy/earlier_prose"
 
 
 def sources(home: Path) -> dict[str, Path]:

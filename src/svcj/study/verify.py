@@ -11,7 +11,6 @@ import numpy as np
 
 from svcj.report import numbers
 from svcj.study.handles import File, Table
-from svcj.support.lazy import pd
 
 # Rounding differs between machines, and the tables hold differences of nearly equal numbers.
 _RELATIVE = 1e-3
@@ -59,9 +58,9 @@ def _differences(comparison: Comparison) -> Iterator[str]:
         return
     new, old = (
         table[~table.iloc[:, 0].isin(comparison.timed_rows)]
-        for table in (comparison.built.read(), pd.read_csv(comparison.expected))
+        for table in (comparison.built.read(), Table(comparison.expected).read())
     )
-    if list(new.columns) != list(old.columns) or len(new) != len(old):
+    if not set(old.columns) <= set(new.columns) or len(new) != len(old):  # a release adds columns
         yield f"{name}: {len(new)} rows of {list(new)}, expected {len(old)} of {list(old)}"
         return
     for column in old.columns:

@@ -5,9 +5,11 @@ that a slow spell hits them alike. A job's turn is called a *round*.
 """
 
 import math
+import os
 import resource
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -25,16 +27,41 @@ _Result = TypeVar("_Result")
 
 
 def timed(job: Callable[[], _Result]) -> tuple[_Result, float]:
-    """Call the job once. Return its result, and its CPU time in seconds."""
-    start = _cpu_seconds()
+    """Call the job once. Return its result, and its CPU time in seconds.
+
+    That includes the programs that it runs, and any that it keeps open, as in a process pool.
+    """
+    others_before, wall_before, before = _in_other_processes(), time.perf_counter(), _cpu_seconds()
     result = job()
-    return result, _cpu_seconds() - start
+    seconds, wall = _cpu_seconds() - before, time.perf_counter() - wall_before
+    if (others := _in_other_processes()) is None:
+        return result, seconds - (others_before or 0)  # those have ended, and count in `seconds`
+    # The system counts a running process's time in hundredths of a second, so a short job's share
+    # may not show. The time that we waited for it does.
+    return result, max(seconds + others - (others_before or 0), wall)
 
 
 def _cpu_seconds() -> float:
-    """Of this process, and of the programs that it has run: a user's method may call one."""
+    """Of this process, and of those that it has started and that have ended."""
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def _in_other_processes() -> float | None:
+    """The CPU seconds so far of our descendants that still run. None if there are none."""
+    try:  # a quick way to learn that there are none; macOS has it from Python 3.13 on
+        if hasattr(os, "waitid"):
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return None
+    import psutil
+
+    seconds = []
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):  # it has just ended
+            used = process.cpu_times()
+            seconds.append(used.user + used.system + used.children_user + used.children_system)
+    return float(sum(seconds)) if seconds else None
 
 
 @dataclass

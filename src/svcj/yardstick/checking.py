@@ -5,19 +5,27 @@ from __future__ import annotations
 import inspect
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
-from svcj.methods import graded, named, uniform
-from svcj.methods.interface import Price, checked_level
+import numpy as np
+from numpy.typing import ArrayLike
+
+from svcj import moved
+from svcj.methods import named, signatures, uniform
+from svcj.methods.interface import Traits, checked_level
+from svcj.methods.method import Method
 from svcj.model import Model
 from svcj.option import Option
 from svcj.quote import AccuracyWarning
+from svcj.support import checks
 from svcj.support.lazy import pd
 from svcj.support.threads import one_thread
-from svcj.yardstick import measure, verdicts
+from svcj.yardstick import levels as by_level
 from svcj.yardstick import problems as standard
+from svcj.yardstick import reasons, verdicts
 from svcj.yardstick.problems import Problem
+from svcj.yardstick.trial import trial
 
 
 def check(
@@ -26,6 +34,9 @@ def check(
     problems: Iterable[str] = standard.NAMES,
     model: Model | None = None,
     option: Option | None = None,
+    *,
+    moneyness: ArrayLike | None = None,
+    variances: ArrayLike | None = None,
     **parameters: Any,
 ) -> pd.DataFrame:
     """Measure a method as the ranking does, with no build and no cache.
@@ -42,14 +53,19 @@ def check(
     model, option : Model and Option, optional
         Those of the problem "study". "american" and "barrier" take the same model, strike and
         maturity. The defaults are Düring and Pitkin's model, and a put of half a year.
+    moneyness, variances : list of float, optional
+        The points: each of these ratios of spot to strike, at each of these variances. The defaults
+        are the ranking's. If the method has a parameter of either name, the value goes to that.
     **parameters
         The method's own parameters.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each problem and level. `error` is the largest true error on 15 points, in units
-        of the strike, and `seconds` is the CPU time. If a row has no error, `reason` says why.
+        A row for each problem and level. `error` is the largest true error on the points, in
+        units of the strike, and `seconds` is the CPU time. If a row has no error, `reason` says
+        why. If the method declares its order, `extrapolated_error` and `extrapolated_seconds` are
+        those of Richardson's extrapolation from this level and the one before.
 
     Warns
     -----
@@ -64,93 +80,97 @@ def check(
     >>> table["error"].round(6).tolist()
     [0.0016, 0.0004, 0.0001]
     """
+    method, points = _as_method(price), dict[str, Any]()
+    for name, given in (("moneyness", moneyness), ("variances", variances)):
+        if given is not None and name in dict(method.parameters):
+            parameters[name] = given
+        elif given is not None:
+            points[name] = tuple(checks.number(name, one, 0) for one in np.atleast_1d(given))
+    _require_parameters(method, parameters)
+    method = replace(method, parameters=tuple(parameters.items()))
+
     study = model or standard.SOURCE_MODEL, option or standard.SOURCE_OPTION
     names = [problems] if isinstance(problems, str) else problems
-    chosen = [Problem.at(name, *standard.contract(name, *study)) for name in names]
-    if isinstance(price, str):
-        name, function = price, named.method(price)
-    else:
-        name, function = _name_of(price), price
-    _require_parameters(function, name, parameters)
-    method: Price = partial(function, **parameters)
-    if _takes_a_grid(function):
-        method = partial(uniform.priced_by, method)
-    wanted = sorted(set(map(checked_level, levels)))
-    found = table(name, method, chosen, wanted, standard.REFERENCE_TOL)
-    # graded stops at its tolerance, so an error below that need not fall from level to level.
-    floor = graded.tolerance(max(wanted, default=0)) if function is graded.graded else 0
-    if stalled := stalling(found, chosen, standard.REFERENCE_TOL, floor):
-        warnings.warn(verdicts.warning(name, stalled), AccuracyWarning, stacklevel=2)
+    chosen = [Problem.at(name, *standard.contract(name, *study), **points) for name in names]
+    found, stalled = examine(method, chosen, levels, standard.REFERENCE_TOL)
+    if stalled:
+        warnings.warn(verdicts.warning(method.name, stalled), AccuracyWarning, stacklevel=2)
     return found
 
 
-def table(
-    name: str, method: Price, problems: Sequence[Problem], levels: Sequence[int], tol: float
-) -> pd.DataFrame:
-    """A row for each problem and level. `tol` is that of the references which are not exact."""
-    rows = []
+def examine(
+    method: Method,
+    problems: Sequence[Problem],
+    levels: Iterable[int],
+    tol: float,
+    announce: Callable[[Problem], None] = lambda _: None,
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each problem and level, and the problems on which the error does not fall.
+
+    `tol` is that of the references which are not exact. `announce` is called before each is found.
+    """
+    wanted = sorted(set(map(checked_level, levels)))
+    finest = max(wanted, default=0)
+    method.traits.require_level(finest)
+    rows, stalled = [], []
     with one_thread():
         for problem in problems:
-            found = _rows(method, problem, levels, tol)
-            rows += [{"problem": problem.name, "method": name} | row for row in found]
-    return pd.DataFrame(rows, columns=measure.RANKING_COLUMNS)
+            if wanted and (reason := _declines(method, problem, wanted[0])):
+                rows += by_level.absent(problem, method.name, wanted, reason)
+                continue
+            if not problem.has_exact_price:
+                announce(problem)
+                problem = replace(problem, known=tuple(problem.true_prices(tol)))
+            found = by_level.rows(problem, method, wanted, rounds=1)
+            rows += found
+            errors = [row["error"] for row in found]
+            if verdicts.stalls(errors, method.floor(problem, finest, tol)):
+                stalled.append(problem.name)
+    return pd.DataFrame(rows, columns=by_level.COLUMNS), stalled
 
 
-def _rows(method: Price, problem: Problem, levels: Sequence[int], tol: float) -> list[measure.Row]:
-    # A reference price takes seconds, so it is found only for a method that takes the contract.
-    if levels and not problem.has_exact_price and (reason := _declines(method, problem, levels[0])):
-        return [{"level": level} | measure.absent(reason) for level in levels]
-    return measure.levels(problem, problem.true_prices(tol), method, levels, repeats=1)
+def _declines(method: Method, problem: Problem, level: int) -> str:
+    """The method's reason for not pricing this contract, or "" if it has none.
+
+    A reference takes seconds to find, so the method is asked first.
+    """
+    if reason := method.declines(problem.model, problem.option):
+        return reason
+    reason = "" if problem.has_exact_price else trial(problem, method, level).reason
+    return reason if reason.startswith(reasons.NOT_PRICED) else ""
 
 
-def _declines(method: Price, problem: Problem, level: int) -> str:
-    """The method's reason for not pricing this contract, or "" if it has none."""
-
-    def trial() -> float:
-        method(problem.model, problem.option, *problem.points(), level)
-        return 0  # a trial returns its error, which is of no interest here
-
-    reason: str = measure.measured([trial], repeats=1)[0]["reason"]
-    return reason if reason.startswith(measure.NOT_PRICED) else ""
-
-
-def stalling(
-    found: pd.DataFrame, problems: Sequence[Problem], tol: float, floor: float = 0
-) -> list[str]:
-    """The names of the problems on which the error does not fall."""
-    return [
-        problem.name
-        for problem in problems
-        if verdicts.stalls(
-            found["error"][found["problem"] == problem.name], max(floor, problem.floor(tol))
-        )
-    ]
-
-
-def _name_of(function: Callable[..., Any]) -> str:
-    """What the table calls a method that was given as a function."""
+def _as_method(given: Callable[..., Any] | str) -> Method:
+    """With the defaults of all its parameters."""
+    function = named.method(given) if isinstance(given, str) else given
     if not callable(function):
         raise ValueError(f"price is {function!r}: give a function, or a built-in method's name")
     for name, built_in in named.BUILT_IN.items():
         if function is built_in:
-            return name
-    return str(getattr(function, "__name__", "method"))
+            return named.built_in(name)
+    name, signature = str(getattr(function, "__name__", "method")), inspect.signature(function)
+    interface = signatures.interface_of(signature, name)
+    constants = getattr(function, "__globals__", {}) if name == interface else {}
+    order = constants.get("ORDER")  # as the function's file declares it
+    return Method(
+        name,
+        name,
+        function,
+        on_grid=interface == "solve",
+        parameters=tuple(signatures.defaults(signature, interface).items()),
+        order=order if isinstance(order, int | float) else None,
+        traits=uniform.TRAITS if interface == "solve" else Traits(),
+    )
 
 
-def _takes_a_grid(function: Callable[..., Any]) -> bool:
-    """solve(model, option, grid) needs three arguments, and a price function five."""
-    arguments = inspect.signature(function).parameters.values()
-    positional = [one for one in arguments if one.kind is one.POSITIONAL_OR_KEYWORD]
-    return sum(one.default is one.empty for one in positional) == 3
-
-
-def _require_parameters(
-    function: Callable[..., Any], name: str, parameters: dict[str, Any]
-) -> None:
-    arguments = inspect.signature(function).parameters.values()
+def _require_parameters(method: Method, parameters: dict[str, Any]) -> None:
+    arguments = inspect.signature(method.source).parameters.values()
     if any(one.kind is one.VAR_KEYWORD for one in arguments):
         return
-    known = [one.name for one in arguments if one.default is not one.empty]
+    known = dict(method.parameters)
     if unknown := [given for given in parameters if given not in known]:
         has = ", ".join(known) or "none"
-        raise ValueError(f"{name} has no parameter {unknown[0]}: it has {has}")
+        raise ValueError(f"{method.name} has no parameter {unknown[0]}: it has {has}")
+
+
+moved.keep_old_names(__name__)

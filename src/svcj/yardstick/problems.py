@@ -1,15 +1,18 @@
 """The problems that every method is given, and their true prices."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
 from svcj.model import Model
-from svcj.option import Barrier, Option, has_formula
+from svcj.option import Barrier, Option, describe_fully, has_formula
 from svcj.pricing import price
-from svcj.support.arrays import Floats
+from svcj.quote import AccuracyWarning, Quote
+from svcj.support.arrays import Booleans, Floats
 from svcj.yardstick.verdicts import ROUNDING
 
 MONEYNESS = (0.8, 0.9, 1.0, 1.1, 1.2)  # S/K
@@ -82,6 +85,8 @@ class Problem:
     option: Option
     spots: tuple[float, ...]
     variances: tuple[float, ...]
+    known: tuple[float, ...] = ()  # the true prices at the points, if they have been found before
+    no_truth: str = ""  # why they could not be found, in which case no method is run
 
     @classmethod
     def at(
@@ -102,12 +107,45 @@ class Problem:
 
     def points(self) -> tuple[Floats, Floats]:
         """A spot and a variance for each point. The arrays are new, so a method may change them."""
-        spot, variance = np.array(list(product(self.spots, self.variances))).T
-        return spot.copy(), variance.copy()
+        spot, variance = np.array(self.spots, float), np.array(self.variances, float)
+        return spot.repeat(variance.size), np.tile(variance, spot.size)
+
+    def part(self, spots: Booleans, variances: Booleans) -> "Problem":
+        """The problem on those of its spots and variances that are marked."""
+        return replace(
+            self,
+            spots=tuple(compress(self.spots, spots)),
+            variances=tuple(compress(self.variances, variances)),
+            known=tuple(compress(self.known, np.outer(spots, variances).flat)),
+        )
+
+    @property
+    def truth(self) -> Floats:
+        """The known prices, or else the exact ones. NaN if there are neither."""
+        if self.known:
+            return np.array(self.known)
+        if self.has_exact_price:
+            return _exact_prices(self)
+        return np.full(len(self.spots) * len(self.variances), np.nan)
+
+    def reference(self, tol: float) -> Quote:
+        """The exact prices, or else graded's. It warns if those fall short of the tolerance."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", AccuracyWarning)  # which names an argument of `price`
+            quote = price(self.model, self.option, *self.points(), tol=tol)
+        if (error := quote.error.max() / self.option.strike) > tol:
+            warnings.warn(
+                f"the reference prices of the {describe_fully(self.model, self.option)} may err by "
+                f"{error:.1e} of the strike, where {tol:g} was asked for, so they cannot judge "
+                "smaller errors. A larger ranking.reference_tol finds them sooner",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        return quote
 
     def true_prices(self, tol: float = REFERENCE_TOL) -> Floats:
         """The exact prices, or else graded's at the tolerance."""
-        return price(self.model, self.option, *self.points(), tol=tol).value
+        return self.reference(tol).value
 
     def floor(self, tol: float = REFERENCE_TOL) -> float:
         """An error this small may be the reference's own, and so need not fall any further."""
@@ -116,6 +154,12 @@ class Problem:
     def error(self, prices: Floats, truth: Floats) -> float:
         """The largest on the points, in units of the strike."""
         return float(np.abs(prices - truth).max() / self.option.strike)
+
+
+@lru_cache(maxsize=16)
+def _exact_prices(problem: Problem) -> Floats:
+    """Many trials share a problem, so these are remembered."""
+    return price(problem.model, problem.option, *problem.points()).value
 
 
 def contract(name: str, model: Model, option: Option) -> tuple[Model, Option]:

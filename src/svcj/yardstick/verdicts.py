@@ -7,6 +7,9 @@ import numpy as np
 
 TARGETS = (1e-3, 1e-4, 1e-5)  # errors, in units of the strike
 ROUNDING = 1e-7  # an error this small need not fall any further
+# Methods are timed in separate jobs, and a machine's speed drifts between jobs by up to this
+# factor.
+NOISE = 2
 _LEAST_GAIN = 2**0.5  # for each level; a method of first order gains 2
 
 
@@ -36,15 +39,20 @@ def order(levels: Sequence[int], errors: Sequence[float]) -> float:
 def time_to_reach(errors: Sequence[float], seconds: Sequence[float], target: float) -> float:
     """The least time of a level that is within the target, as every finer level is too.
 
-    So an error that is small only by chance earns nothing. NaN if the finest level falls short.
+    So an error that is small only by chance earns nothing, and neither does a level below one that
+    gave no prices. NaN if the finest level falls short.
     """
     quickest = math.nan
     for error, time in reversed(list(zip(errors, seconds, strict=True))):
-        if error > target:
+        if not error <= target:
             break
-        if not math.isnan(error):
-            quickest = float(np.fmin(quickest, time))
+        quickest = float(np.fmin(quickest, time))
     return quickest
+
+
+def is_clearly_quickest(time: float, all_times: Iterable[float]) -> bool:
+    """Whether `time`, which is one of `all_times`, beats each of the others by more than noise."""
+    return sum(other < NOISE * time for other in all_times) == 1
 
 
 def warning(method: str, places: Iterable[str]) -> str:

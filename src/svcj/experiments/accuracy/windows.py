@@ -33,7 +33,6 @@ def numbers(model: Model, domain: Domain, interior: Interior) -> Iterator[Entry]
     bottom, top = (min(domain.y_min + y, domain.y_max) for y in (interior.y_from, interior.y_to))
     yield "volatility.interior", volatilities(sigma * bottom, sigma * top)
     yield "volatility.grid", volatilities(sigma * domain.y_min, sigma * domain.y_max)
-    yield "volatility.lowest_row", volatility(sigma * domain.y_min)
     yield "volatility.long_run", volatility(model.theta)
     # Jumps add λυ a year to the variance, which raises its long-run mean from θ to θ + λυ/κ.
     inflow = model.jump_intensity * model.variance_jump_mean

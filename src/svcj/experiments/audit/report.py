@@ -23,11 +23,6 @@ def numbers(source: Table, interpolated: bool = False) -> Iterator[Entry]:
         if interpolated:
             caption += " The jump sums use interpolated weights, and not their quadrature rules."
     yield from latex.table("claims", caption, "lP{2.6cm}P{5cm}P{3.7cm}P{1.9cm}", header, rows)
-    for number, *_, measured, verdict in rows:
-        is_given = verdict != claims.NOT_TESTED
-        yield f"verdict.{number}", claims.IN_PROSE.get(verdict, verdict)
-        yield f"verdict.{number}.given", is_given
-        yield f"verdict.{number}.reason", "" if is_given else measured.removeprefix("nothing: ")
     yield "audit.any", (audit["verdict"] != claims.NOT_TESTED).any()
     counts = audit["verdict"].value_counts()
     tally = [
@@ -40,7 +35,6 @@ def numbers(source: Table, interpolated: bool = False) -> Iterator[Entry]:
 
 def simpson_numbers(evidence: claims.AuditInputs | None) -> Iterator[Entry]:
     cost = claims.simpson_cost(claims.read(evidence))
-    yield "simpson.timed", cost is not None
     if cost:
         yield "simpson.sum_ratio", latex.rounded(cost.sum_ratio)
         yield "simpson.solve_ratio", latex.rounded(cost.solve_ratio)

@@ -54,12 +54,8 @@ def numbers(
     scheme, low, high = errors["scheme"].iloc[0], errors["y_min"].min(), errors["y_min"].max()
     least = SHARE * SCHEMES[scheme].order
     yield "closures.scheme", latex.prose(scheme)
-    yield "closures.kind", {"hoc": "compact"}.get(scheme, latex.escape(scheme))
     yield "closures.steps", str(steps)
     yield "closures.finest", latex.general(errors["h"].min())
-    yield "closures.order", str(SCHEMES[scheme].order)
-    yield "closures.any_unstable", errors["l2"].isna().any()
-    yield "closures.two", low < high
     for end, y_min in (("low", low), ("high", high), ("here", float(f"{here or low:.10g}"))):
         yield f"closures.{end}", latex.general(y_min)
         for closure in _NAMES:
@@ -116,7 +112,7 @@ def _table(
 def repair(source: Table, y_max: float) -> Iterator[Entry]:
     """`y_max` is the top row of the grids that start at variance 0."""
     table = source.read()
-    variants = tables.named_cures(table)
+    variants = tables.named_variants(table)
     for name, errors in variants.items():
         last = errors.iloc[-1]
         for points, column in _POINTS.items():
@@ -127,7 +123,6 @@ def repair(source: Table, y_max: float) -> Iterator[Entry]:
         yield f"repair.{name}.lowest_volatility", latex.volatility(last["variance_from"])
     first, halved = table.iloc[0], table.iloc[-1]
     shared = windows.volatilities(first["variance_from"], first["variance_to"])
-    yield "repair.has_low", "low" in variants
     yield "repair.finest", latex.general(table["h"].min())
     yield "repair.halved", latex.error(halved["linf_exact"])
     yield "repair.time_error", latex.error(halved["time_error"])
@@ -145,7 +140,7 @@ def _repair_error(row: pd.Series[Any], column: str) -> str:
 
 
 def _repair_table(table: pd.DataFrame, y_max: float) -> list[Entry]:
-    finest = [errors.iloc[-1] for errors in tables.cures(table)]
+    finest = [errors.iloc[-1] for errors in tables.repair_variants(table)]
     rows = [
         (
             latex.scheme(row["scheme"]),
@@ -172,14 +167,10 @@ def _repair_table(table: pd.DataFrame, y_max: float) -> list[Entry]:
 def _checks(checks: pd.DataFrame) -> Iterator[Entry]:
     """The `remainder` is the true error that exact data on the lowest row still leave."""
     in_time = checks["change"].isin([tables.TIME, tables.TIME_OF_BOTH])
-    share = tables.time_share(checks)
-    yield "closures.time_share", latex.rounded(100 * share)
-    yield "closures.time_negligible", share < tables.NEGLIGIBLE
     others = checks[~in_time].set_index("change")
     before = others["before"].iloc[0]
     yield "remainder", latex.scientific(before)
     yield "remainder.on_top", bool(others["peak_on_top"].iloc[0])
-    yield "remainder.has_bates", "bates" in others.index
     for change, after in others["after"].items():
         yield f"remainder.{change}", latex.scientific(after)
         yield f"remainder.{change}.cures", after < tables.CURED * before

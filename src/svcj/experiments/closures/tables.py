@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from svcj import moved
 from svcj.experiments.accuracy import errors
 from svcj.experiments.accuracy.errors import Ladder
 from svcj.experiments.accuracy.orders import finest_pair, fitted
-from svcj.solution import Solution
 from svcj.study.configuration.schema import Interior
-from svcj.study.handles import Grid, refusal
+from svcj.study.handles import Attempt, Grid
+from svcj.study.runs.contenders import FromCache
 from svcj.study.runs.uniform import UniformRun
 from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
 from svcj.uniform.grid import Discretisation
 from svcj.yardstick import problems
+from svcj.yardstick.trial import trial
 
 TIME, TIME_OF_BOTH = "half the step", "half the step, against the fine grid"
 NEGLIGIBLE = 0.1  # a share of the error that would move an order by 0.14 at most
@@ -108,7 +110,6 @@ def repair(
     rows = []
     for grid in (grid for grids in variants for grid in grids):
         run, mesh = grid.run, grid.run.grid
-        solution = None if refusal(grid.path) else grid.load()
         spots = run.option.strike * np.array(problems.MONEYNESS)
         rows.append(
             {
@@ -117,9 +118,9 @@ def repair(
                 "scheme": run.scheme,
                 "h": mesh.h,
                 "steps": mesh.steps(run.option.maturity),
-                "linf_exact": _true_error(solution, *nodes(run, first[mesh.h])),
-                "linf_window": _true_error(solution, *nodes(run, mesh)),
-                "linf_points": _true_error(solution, spots, np.array(problems.VARIANCES)),
+                "linf_exact": _true_error(grid, *nodes(run, first[mesh.h])),
+                "linf_window": _true_error(grid, *nodes(run, mesh)),
+                "linf_points": _true_error(grid, spots, np.array(problems.VARIANCES)),
                 "time_error": np.nan,
                 "x_max": min(window.x_max, mesh.x_max),
                 "variance_from": run.model.vol_of_vol * mesh.y_min,
@@ -134,27 +135,25 @@ def repair(
     return pd.DataFrame(rows)
 
 
-def _true_error(solution: Solution | None, spot: Floats, variance: Floats) -> float:
+def _true_error(grid: Grid[UniformRun], spot: Floats, variance: Floats) -> float:
     """The largest on spot × variance. NaN for an unstable solve, or for points off the grid."""
-    if solution is None or not solution.covers(spot, variance):
-        return np.nan
-    exact = errors.exact_price(solution.model, solution.option, spot, variance)
-    error = np.abs(solution.interpolate(spot[:, None], variance) - exact).max()
-    return float(error / solution.option.strike)
+    run = grid.run
+    problem = problems.Problem("", run.model, run.option, tuple(spot), tuple(variance))
+    return trial(problem, FromCache(run.scheme), Attempt(grid)).error
 
 
-def cures(table: pd.DataFrame) -> list[pd.DataFrame]:
+def repair_variants(table: pd.DataFrame) -> list[pd.DataFrame]:
     """The variants of `repair` in their order, without its last row, which halves the step."""
     return [rows for _, rows in table.iloc[:-1].groupby(["closure", "y_min", "scheme"], sort=False)]
 
 
-def named_cures(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def named_variants(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The first scheme's variants of `repair`.
 
     `above` extrapolates onto the study's lowest row, `low` onto a lower one if that was run, and
     `moved` onto variance 0. `equation` is the repair.
     """
-    above, moved, equation, *others = cures(table)
+    above, moved, equation, *others = repair_variants(table)
     found = {"above": above, "moved": moved, "equation": equation}
     if others and others[-1]["closure"].iloc[0] == "extrapolated":
         found["low"] = others[-1]
@@ -184,3 +183,6 @@ def summary(table: pd.DataFrame) -> dict[tuple[object, ...], dict[str, float]]:
         }
         for variant, rows in table.groupby(["closure", "y_min", "scheme"], sort=False)
     }
+
+
+moved.keep_old_names(__name__)

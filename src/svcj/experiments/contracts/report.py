@@ -38,15 +38,13 @@ def exercise_boundary(source: Table) -> Figure:
 
 def contract_convergence(source: Table) -> Iterator[Entry]:
     errors = source.read()
-    scales, rows, orders = np.unique(errors["scale"]), [], []
+    scales, rows = np.unique(errors["scale"]), []
     for contract, group in errors.groupby("contract", sort=False):
         name, is_steady = str(contract), tables.falls_steadily(group)
         key = "contracts." + name.split()[0].lower().replace("-", "_")  # such as down_and_out
         yield f"{key}.coarsest", latex.scientific(group["error"].iloc[0])
         yield f"{key}.finest", latex.scientific(group["error"].iloc[-1])
         yield f"{key}.steady", is_steady
-        if (order := tables.established_order(group)) is not None:
-            orders.append(f"{latex.fixed(order, 1)} for the {name}")
         by_scale = group.set_index("scale")["error"].reindex(scales)
         rows.append(
             (
@@ -55,11 +53,7 @@ def contract_convergence(source: Table) -> Iterator[Entry]:
                 "yes" if is_steady else "no",
             )
         )
-    if len(orders) < len(rows):
-        orders.append("not established for the rest" if orders else "not established")
-    yield "contract_orders", latex.listing(orders)
     last = errors.drop_duplicates("contract", keep="last")
-    yield "contracts.finest_errors", latex.span(last["error"], latex.scientific)
     yield "contracts.solves", str(len(errors))
     yield "contracts.covered", str((errors["error"] <= errors["estimate"]).sum())
     header = "Contract", *(f"Scale {latex.general(scale)}" for scale in scales), "Always falls"

@@ -63,7 +63,6 @@ def plan(study: Study) -> Convergence:
     declared = {name: SCHEMES[name].order for name in SCHEMES}
     declared_own = {name: study.method(name).order for name in schemes if name not in SCHEMES}
     study.numbers(report.order_table, orders, found, declared | declared_own)
-    study.numbers(report.peak_numbers, nodes)
     return Convergence(ladders, own, found, nodes, evidence)
 
 

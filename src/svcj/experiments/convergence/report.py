@@ -3,6 +3,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from svcj import moved
 from svcj.experiments.accuracy.curves import NORMS, against_mesh
 from svcj.experiments.convergence import tables
 from svcj.report import latex, style
@@ -51,16 +52,12 @@ def error_map(source: Table) -> Figure:
 
 
 def order_numbers(found_table: Table, exact_table: Table) -> Iterator[Entry]:
-    """Under the study's own model, which comes first."""
+    """Each scheme's fitted orders under the study's own model, which comes first in the tables."""
     found, exact = found_table.read(), exact_table.read()
     own = exact["model"].iloc[0]
     for row in found[found["model"] == own].to_dict("records"):
         for kind in ("fit", "finest_pair"):
             yield f"order.{row['scheme']}.{row['norm']}.{kind}", latex.fixed(row[kind])
-    fine = exact[(exact["model"] == own) & (exact["h"] == exact["h"].min())]
-    for row in fine.to_dict("records"):
-        yield f"reference_error.{row['scheme']}", latex.scientific(row["linf_exact"])
-        yield f"reference_interior.{row['scheme']}", latex.scientific(row["linf_exact_interior"])
 
 
 def order_table(orders: Table, errors: Table, declared: Mapping[str, float | None]) -> list[Entry]:
@@ -92,11 +89,4 @@ def order_table(orders: Table, errors: Table, declared: Mapping[str, float | Non
     return latex.table("orders", caption, "ll" + "r" * 7, header, rows)
 
 
-def peak_numbers(source: Table) -> Iterator[Entry]:
-    errors = source.read()
-    peak = tables.peak(errors)
-    yield "peak.scheme", latex.scheme(peak["scheme"])
-    yield "peak.error", latex.scientific(abs(peak["error"]))
-    yield "peak.x", latex.fixed(peak["x"])
-    yield "peak.variance", latex.general(peak["variance"])
-    yield "peak.on_lowest_row", peak["variance"] == errors["variance"].min()
+moved.keep_old_names(__name__)

@@ -1,15 +1,17 @@
+"""The jobs that compare the methods on a window that reaches variance 0."""
+
 from functools import partial
 
 from svcj.experiments import setup, variants
 from svcj.experiments.accuracy import stalling
-from svcj.experiments.cure import measure, report, tables
+from svcj.experiments.cure import report, tables
+from svcj.experiments.cure.window import window
 from svcj.experiments.ranking import trials
 from svcj.experiments.ranking.settings import Ranking
 from svcj.option import has_formula
-from svcj.study.cost import in_turn
 from svcj.study.experiment import Experiment, NotPlanned, Study
 from svcj.study.handles import Table
-from svcj.study.runs.method import Method, guessed_cost
+from svcj.study.runs.method import Method
 from svcj.study.runs.uniform import UniformRun
 from svcj.study.schemes import methods
 from svcj.uniform.grid import EQUATION
@@ -22,6 +24,9 @@ _ABLATIONS = {
 }
 
 
+_MAPPED = ("zero", "sheared")  # the curves whose errors are drawn over their meshes
+
+
 def plan(study: Study) -> Table:
     config = study.config
     setup.require_scheme(config, "sheared")
@@ -30,30 +35,28 @@ def plan(study: Study) -> Table:
     model, option = variants.contract(config, {})
     if not has_formula(model, option):
         raise NotPlanned("give a European option with no barrier and no cash dividend")
-    levels = sorted(study.settings(Ranking).levels)
+    problem = window(model, option)
 
-    def measured(method: Method) -> Table:
-        cost = in_turn(map(guessed_cost, levels)).within_limits()
-        return study.measurement("cure", cost, measure.errors, model, option, method, levels)
+    def by_level(method: Method) -> tables.Levels:
+        return tables.Levels(method, trials.untimed(study, "cure", problem, method))
 
     def hoc_on(**changes: object) -> tables.Grids:
         return [study.attempt(partial(_hoc, study, h, changes)) for h in setup.meshes(config)]
 
-    on_grids: dict[str, tables.Grids] = {}
-    by_level: dict[str, Table] = {}
+    sources: dict[str, tables.Grids | tables.Levels] = {}
+    from_zero: tables.Grids = []
     if "hoc" in config.schemes:
-        on_grids = {"published": hoc_on(), "zero": hoc_on(y_min=0.0, closure=EQUATION)}
-        by_level["fitted"] = measured(study.method("hoc"))
+        published, from_zero = hoc_on(), hoc_on(y_min=0.0, closure=EQUATION)
+        sources = {"published": published, "zero": from_zero}
+        sources["fitted"] = by_level(study.method("hoc"))
     baseline = ["cnab"] if "cnab" in config.schemes else []
-    by_level |= {name: measured(study.method(name)) for name in baseline}
+    sources |= {name: by_level(study.method(name)) for name in baseline}
     for name, parameters in _ABLATIONS.items():
-        by_level[name] = measured(methods.varied(study.method("sheared"), parameters))
+        sources[name] = by_level(methods.varied(study.method("sheared"), parameters))
 
-    errors = study.table("cure", tables.largest_errors, model, option, on_grids, by_level)
-    from_zero = on_grids.get("zero", [])
-    points = study.table(
-        "cure_map", tables.error_map, model, option, from_zero, by_level["sheared"]
-    )
+    errors = study.table("cure", tables.curves, problem, sources)
+    mapped = {name: source for name, source in sources.items() if name in _MAPPED}
+    points = study.table("cure_map", tables.finest_points, problem, mapped)
     caption = (
         f"The largest true error on {report.WINDOW}, against the number of nodes. All methods are "
         "interpolated to the same points, most of which lie between their nodes. The exception is "
@@ -64,8 +67,8 @@ def plan(study: Study) -> Table:
     study.figure("cure", caption, stalling.marked, screened, partial(report.cure, errors))
     finest = from_zero[-1].grid if from_zero else None
     caption = "The true error on the finest mesh. Every second line of the mesh is drawn over it."
-    grid = finest.run.grid if finest else None
-    study.figure("meshes", caption, report.meshes, points, model, option, grid, levels[-1])
+    grid, level = finest.run.grid if finest else None, max(study.settings(Ranking).levels)
+    study.figure("meshes", caption, report.meshes, points, model, option, grid, level)
     study.numbers(report.numbers, errors)
     study.note(errors, report.absences)
     return errors

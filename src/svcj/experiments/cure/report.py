@@ -1,3 +1,5 @@
+"""The figures and numbers of the errors on the window."""
+
 from __future__ import annotations
 
 from collections.abc import Iterator
@@ -6,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from svcj.experiments.accuracy.orders import fitted
-from svcj.experiments.cure import measure
+from svcj.experiments.cure.window import VARIANCE_MAX, X_MAX, window
 from svcj.model import Model
 from svcj.option import Option
 from svcj.report import latex, style
@@ -41,13 +43,14 @@ _PANELS = {
     "the parts of sheared": ("sheared", "no_shear", "no_stretch", "neither"),
 }
 WINDOW = (
-    f"|x| ≤ {measure.X_MAX:g} and variances from 0 to {measure.VARIANCE_MAX:g} (volatilities up to "
-    f"{measure.VARIANCE_MAX**0.5:.0%})"
+    f"|x| ≤ {X_MAX:g} and variances from 0 to {VARIANCE_MAX:g} (volatilities up to "
+    f"{VARIANCE_MAX**0.5:.0%})"
 )
-_EVERY = 2  # of the mesh's lines, so many-th is drawn
+_EVERY = 2  # draw every second mesh line
 
 
 def cure(source: Table) -> Figure:
+    """The error against the number of nodes: of the methods, and of the parts of sheared."""
     table = source.read()
     figure, panels = style.panels(2, height=3.3, sharex=True, sharey=True)
     for axes, (title, curves) in zip(panels, _PANELS.items(), strict=True):
@@ -70,7 +73,7 @@ def cure(source: Table) -> Figure:
 def meshes(
     source: Table, model: Model, option: Option, grid: Discretisation | None, level: int
 ) -> Figure:
-    """`grid` is that of hoc from variance 0, and `level` that of sheared."""
+    """A map of the error under each mesh: hoc on `grid`, and sheared at `level`."""
     table = source.read()
     curves = list(table["curve"].unique())
     figure, panels = style.panels(max(len(curves), 1), height=2.9, sharey=True)
@@ -82,9 +85,7 @@ def meshes(
         if curve == "zero" and grid:
             x, variance = np.meshgrid(grid.x, model.vol_of_vol * grid.y, indexing="ij")
         else:
-            x, variance = sheared.nodes(
-                model, option, *measure.window(model, option).points(), level
-            )
+            x, variance = sheared.nodes(model, option, *window(model, option).points(), level)
         _draw_mesh(axes, x, variance)
         name = "hoc from variance 0" if curve == "zero" else "sheared"
         axes.set(title=f"{name}, {x.shape[0]} × {x.shape[1]} nodes", xlabel=r"$x = \log(S/K)$")
@@ -100,15 +101,15 @@ def _draw_mesh(axes: Axes, x: Floats, variance: Floats) -> None:
     look: dict[str, Any] = {"color": "black", "linewidth": 0.25, "alpha": 0.55}
     axes.plot(x[::_EVERY].T, variance[::_EVERY].T, **look)
     axes.plot(x[:, ::_EVERY], variance[:, ::_EVERY], **look)
-    axes.set(xlim=(-measure.X_MAX, measure.X_MAX), ylim=(0, measure.VARIANCE_MAX))
+    axes.set(xlim=(-X_MAX, X_MAX), ylim=(0, VARIANCE_MAX))
 
 
 def numbers(source: Table) -> Iterator[Entry]:
     """For each curve, its error on the finest mesh, and its order in the mesh size."""
     table = source.read()
-    yield "cure.x_max", latex.general(measure.X_MAX)
-    yield "cure.variance_max", latex.general(measure.VARIANCE_MAX)
-    yield "cure.volatility_max", latex.volatility(measure.VARIANCE_MAX)
+    yield "cure.x_max", latex.general(X_MAX)
+    yield "cure.variance_max", latex.general(VARIANCE_MAX)
+    yield "cure.volatility_max", latex.volatility(VARIANCE_MAX)
     for curve, rows in table.groupby("curve", sort=False):
         last_three = rows.tail(3)
         order = fitted(last_three["nodes"] ** -0.5, last_three["error"])
@@ -120,6 +121,7 @@ def numbers(source: Table) -> Iterator[Entry]:
 
 
 def absences(source: Table) -> Iterator[str]:
+    """A line of the build's summary, if some meshes gave no prices."""
     reasons = {row["curve"]: row["reason"] for row in source.rows() if row["reason"]}
     if reasons:
         names, first = ", ".join(reasons), next(iter(reasons.values()))

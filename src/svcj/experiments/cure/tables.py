@@ -1,73 +1,66 @@
+"""The errors on the window: the largest of each mesh, and each point's on the finest."""
+
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from svcj.experiments.cure import measure
-from svcj.model import Model
-from svcj.option import Option
+from svcj import moved
 from svcj.study.handles import Attempt, Table
+from svcj.study.runs.contenders import where_covered
+from svcj.study.runs.method import Method
 from svcj.study.runs.uniform import UniformRun
-from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
 from svcj.yardstick.problems import Problem
+from svcj.yardstick.trial import Row, prices_of
 
 Grids = Sequence[Attempt[UniformRun]]  # from coarse to fine
 
 
-def largest_errors(
-    model: Model, option: Option, on_grids: Mapping[str, Grids], by_level: Mapping[str, Table]
-) -> pd.DataFrame:
+class Levels(NamedTuple):
+    """A method, and the table of its trials on the window."""
+
+    method: Method
+    trials: Table
+
+
+def curves(window: Problem, sources: Mapping[str, Grids | Levels]) -> pd.DataFrame:
     """A row for each curve and mesh. `from_variance` is the lowest that the mesh covers."""
-    problem = measure.window(model, option)
-    truth = problem.true_prices()
-    meshes = [
-        (curve, _on_grid(problem, attempt, truth))
-        for curve, attempts in on_grids.items()
-        for attempt in attempts
+    rows = [
+        row | {"curve": curve, "from_variance": math.nan if row["reason"] else min(part.variances)}
+        for curve, source in sources.items()
+        for part, row in _meshes(window, source)
     ]
-    meshes += [
-        (curve, points)
-        for curve, table in by_level.items()
-        for _, points in table.read().fillna({"reason": ""}).groupby("level")
-    ]
-    return pd.DataFrame(
-        {
-            "curve": curve,
-            "nodes": points["nodes"].iloc[0],
-            "from_variance": points["variance"].min(),
-            "error": points["error"].abs().max(),
-            "reason": points["reason"].iloc[0],
-        }
-        for curve, points in meshes
-    )
+    return pd.DataFrame(rows, columns=["curve", "nodes", "from_variance", "error", "reason"])
 
 
-def error_map(model: Model, option: Option, hoc: Grids, sheared: Table) -> pd.DataFrame:
-    """The signed error at each point, on the finest mesh of `hoc` and of `sheared`."""
-    problem, points = measure.window(model, option), sheared.read()
-    frames = [
-        _on_grid(problem, grid, problem.true_prices()).assign(curve="zero") for grid in hoc[-1:]
-    ]
-    frames.append(points[points["level"] == points["level"].max()].assign(curve="sheared"))
-    return pd.concat(frames)[["curve", "nodes", "x", "variance", "error"]].dropna()
+def finest_points(window: Problem, sources: Mapping[str, Grids | Levels]) -> pd.DataFrame:
+    """The signed error at each point, on the finest mesh of each curve."""
+    strike, frames = window.option.strike, []
+    for curve, source in sources.items():
+        *_, (part, row) = _meshes(window, source)
+        if not row["reason"]:
+            spot, variance = part.points()
+            error = (prices_of(row) - part.truth) / strike
+            columns = {"x": np.log(spot / strike), "variance": variance, "error": error}
+            frames.append(pd.DataFrame({"curve": curve, "nodes": row["nodes"]} | columns))
+    empty = pd.DataFrame(columns=["curve", "nodes", "x", "variance", "error"])
+    return pd.concat(frames) if frames else empty
 
 
-def _on_grid(problem: Problem, attempt: Attempt[UniformRun], truth: Floats) -> pd.DataFrame:
-    """At those of the window's points that the grid covers."""
-    reason = attempt.reason
-    if grid := attempt.solved:
-        solution, (spot, variance) = grid.load(), problem.points()
-        covered = np.isclose(np.clip(spot, *solution.spot[[0, -1]]), spot)
-        covered &= np.isclose(np.clip(variance, *solution.variance[[0, -1]]), variance, 1e-12, 0)
-        if covered.any():
-            prices = np.full(spot.shape, math.nan)
-            prices[covered] = solution.interpolate(spot[covered], variance[covered])
-            points = measure.point_errors(problem, prices, truth)[covered]
-            return points.assign(nodes=solution.price.size, reason="")
-        reason = "outside the grid: it covers no point of the window"
-    return pd.DataFrame([dict.fromkeys(["nodes", "x", "variance", "error"], math.nan)]).assign(
-        reason=reason
-    )
+def _meshes(window: Problem, source: Grids | Levels) -> Iterator[tuple[Problem, Row]]:
+    """For each mesh, the part of the window that it covers, and the row of its trial."""
+    if not isinstance(source, Levels):
+        for attempt in source:
+            found = where_covered(window, "hoc", attempt)
+            yield found.pairing.problem, found.row
+        return
+    for row in source.trials.rows():
+        nodes = math.nan if row["reason"] else source.method.nodes(window, int(row["level"]))
+        yield window, {**row, "nodes": nodes, "error": float(row["error"] or math.nan)}
+
+
+moved.keep_old_names(__name__)

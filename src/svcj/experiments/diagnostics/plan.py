@@ -56,7 +56,6 @@ def plan(study: Study) -> Table:
     y_max = round(domain.y_max + coarsest * round((domain.y_max - domain.y_min) / coarsest / 3), 12)
     raised = [study.grid(grid.run.varied(y_max=y_max), "meshes") for grid in pair]
     heights = study.table("top_edge", errors.exact, pair + raised, config.interior)
-    study.numbers(report.top_edge, heights)
     return heights
 
 

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from svcj import moved
 from svcj.experiments.accuracy import orders
 from svcj.report import latex
 from svcj.report.latex import Entry
@@ -9,46 +10,24 @@ from svcj.study.handles import Table
 from svcj.support.lazy import pd
 
 
-def top_edge(source: Table) -> Iterator[Entry]:
-    """The interior's order against the exact price, with the top row as configured and raised."""
-    errors = source.read()
-    for name, (_, rows) in zip(("top", "raised_top"), errors.groupby("y_max"), strict=True):
-        yield f"{name}.y_max", latex.general(rows["y_max"].iloc[0])
-        yield f"{name}.order", latex.fixed(orders.fitted(rows["h"], rows["l2_exact_interior"]))
-
-
 def variants(
     source: Table, y_min: float, ablations: Sequence[str], steps: int | None = None
 ) -> Iterator[Entry]:
-    """`y_min` is the study's own lowest row, and `steps` the cap on the variants' time steps."""
+    """The table of hoc's variants, and the order without each of the `ablations`.
+
+    `y_min` is the study's own lowest row, and `steps` the cap on the variants' time steps.
+    """
     errors = source.read()
     found = orders.of(errors, ["variant"]).set_index(["norm", "variant"])
-    fit, pair = found["fit"], found["finest_pair"]
+    fit = found["fit"]
     last = errors[errors["h"] == errors["h"].min()].set_index("variant")
     finest = last["linf_exact"]
     names = {name: name for name in finest.index} | {"default": f"y_min = {y_min:g}"}
     yield from _table(names, fit, finest, steps)
 
-    edges = {float(label.split("=")[1]): name for name, label in names.items() if "=" in label}
-    low, high = min(edges), max(edges)
-    yield "shifted", low < high
-    for end, edge in (("low", low), ("high", high)):
-        yield f"shifted.{end}", latex.general(edge)
-        yield f"shifted.{end}.order", latex.fixed(fit["l2", edges[edge]])
-        yield f"shifted.{end}.pair", latex.fixed(pair["l2", edges[edge]])
-    yield "shifted.rises", fit["l2", edges[high]] > fit["l2", edges[low]]
-    yield "complete.error", latex.scientific(finest["default"])
     for ablation in ablations:
-        key = f"no_{ablation}"
-        name = key.replace("_", " ")
-        yield key, name in names
-        if name in names:
-            yield f"{key}.fit", latex.fixed(fit["l2", name])
-            yield f"{key}.order", latex.fixed(pair["l2_interior", name])
-            yield f"{key}.interior", latex.scientific(last["linf_exact_interior"][name])
-            yield f"{key}.error", latex.scientific(finest[name])
-            factor = last["l2_complete"][name] / last["l2_complete"]["default"]
-            yield f"{key}.factor", latex.rounded(factor)
+        if (name := f"no_{ablation}".replace("_", " ")) in names:
+            yield f"no_{ablation}.fit", latex.fixed(fit["l2", name])
 
 
 def _table(
@@ -79,3 +58,6 @@ def _table(
     if steps and len(rows) > 1:
         caption += f" A changed variant takes at most {steps} time steps."
     return latex.table("diagnostics", caption, "lrrr", header, rows)
+
+
+moved.keep_old_names(__name__)

@@ -9,7 +9,10 @@ from svcj.support.timing import MOST_SPREAD
 
 
 def watch(study: Study, name: str, *tables: Table, shown_with: Table) -> None:
-    """`tables` are the timings of that name. The note closes any build of the other table."""
+    """Warn, in the paper and in the summary, if the timings of the rule time_<name> are in doubt.
+
+    `tables` hold those timings. The summary of any build that makes `shown_with` has the warning.
+    """
     study.numbers(entries, name, *tables)
     study.note(shown_with, lambda _: lines(name, *tables))
 

@@ -1,48 +1,46 @@
-"""CPU times of whole solves: assembly, factorisation, boundaries and steps."""
+"""CPU times of whole solves on the uniform grid: assembly, factorisation, boundaries and steps."""
 
 from __future__ import annotations
 
-import math
-from functools import partial
-
+from svcj import moved
 from svcj.model import family
-from svcj.study.runs.uniform import UniformRun
+from svcj.study.runs.contenders import OnMesh
+from svcj.study.runs.uniform import PHASES, UniformRun
+from svcj.support import timing
 from svcj.support.lazy import pd
 from svcj.support.machine import machine
-from svcj.support.stopwatch import Stopwatch
-from svcj.support.timing import race
-from svcj.uniform import solver
-from svcj.uniform.schemes import SCHEMES
+from svcj.yardstick.problems import Problem
+from svcj.yardstick.trial import Pairing, trials
 
-PHASES = ("assembly", "factorisation", "jumps", "solves")
+_COLUMNS = [
+    "model",
+    "scheme",
+    "jump_evaluation",
+    "h",
+    *timing.COLUMNS,
+    *PHASES,
+    "machine",
+    "reason",
+]
 
 
-def phases(run: UniformRun) -> dict[str, float | str]:
-    """Solve, and return the seconds of each phase.
+def pairing(run: UniformRun) -> Pairing:
+    """A trial for the time alone: it asks for one price, in the middle of the grid.
 
-    A study's own scheme has no phases, and a form of the jump sum only if it reads that setting.
+    The errors that go with these times come from the cached grids.
     """
-    if run.scheme not in SCHEMES:
-        form = run.solve().discretisation.get("jump_evaluation", "")
-        return {**dict.fromkeys(PHASES, math.nan), "jump_evaluation": form}
-    watch = Stopwatch()
-    solver.solve(run.model, run.option, run.scheme, run.grid, stopwatch=watch)
-    return {phase: watch.seconds[phase] for phase in PHASES}
+    model, grid = run.model, run.grid
+    middle = model.vol_of_vol * (grid.y_min + grid.y_max) / 2
+    problem = Problem.at(family(model), model, run.option, [1], [middle])
+    return Pairing(problem, OnMesh(run.scheme), run)
 
 
 def timings(runs: list[UniformRun], repeats: int) -> pd.DataFrame:
-    for first in {run.scheme: run for run in reversed(runs)}.values():
-        phases(first)  # the first call pays for lazy imports
+    """A row for each run, with its whole time and that of each phase."""
     runs = sorted(runs, key=lambda run: (-run.grid.h, run.grid.jump_evaluation))  # rivals together
-    rows = [
-        {
-            "model": family(run.model),
-            "scheme": run.scheme,
-            "jump_evaluation": run.grid.jump_evaluation,
-            "h": run.grid.h,
-            **times.columns,
-            **times.result,
-        }
-        for run, times in zip(runs, race([partial(phases, r) for r in runs], repeats), strict=True)
-    ]
-    return pd.DataFrame(rows).assign(machine=machine())
+    rows = pd.DataFrame(one.row for one in trials(list(map(pairing, runs)), repeats))
+    rows = rows.rename(columns={"problem": "model", "method": "scheme"}).assign(machine=machine())
+    return rows.reindex(columns=_COLUMNS)
+
+
+moved.keep_old_names(__name__)

@@ -40,7 +40,7 @@ def plan(study: Study) -> Table:
 
 
 def own_timings(study: Study, name: str, runs: Sequence[UniformRun]) -> list[Table]:
-    """Each of the study's own schemes has a job to itself, where it can affect no other."""
+    """Time those runs that are by the study's own schemes, each scheme in a job of its own."""
     repeats, found = study.config.timing.repeats, []
     for scheme in dict.fromkeys(run.scheme for run in runs if run.scheme not in SCHEMES):
         own = [run for run in runs if run.scheme == scheme]

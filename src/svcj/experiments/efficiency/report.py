@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from svcj.experiments.accuracy.curves import NORMS, curves
-from svcj.experiments.efficiency.measure import PHASES
 from svcj.report import latex, style
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
+from svcj.study.runs.uniform import PHASES
 from svcj.uniform.schemes import SCHEMES
 
 if TYPE_CHECKING:
@@ -63,7 +63,6 @@ def numbers(source: Table) -> Iterator[Entry]:
     )
     yield from latex.table("phases", caption, "lllrrrrrr", header, rows)
     finest = finest.dropna(subset="jumps")
-    yield "fft.timed", len(finest) > 0 and finest["jumps"].iloc[0] > 0
     first = finest.drop_duplicates("jump_evaluation").set_index("jump_evaluation")
     bates = finest[finest["model"] == "bates"].groupby("jump_evaluation")["jumps"].median()
     yield "fft.slower_for_bates", len(bates) > 0 and bates["fast"] > bates["direct"]

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from svcj.experiments.closures.plan import EXPERIMENT as CLOSURES
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
 from svcj.experiments.diagnostics.plan import EXPERIMENT as DIAGNOSTICS
-from svcj.experiments.findings import conditions
+from svcj.experiments.findings import statements
 from svcj.experiments.resolution.plan import EXPERIMENT as RESOLUTION
 from svcj.experiments.resolution.plan import held_out_errors
 from svcj.experiments.robustness.plan import EXPERIMENT as ROBUSTNESS
@@ -12,7 +12,7 @@ from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
 
 
-def plan(study: Study) -> Table:
+def plan(study: Study, tests: dict[str, statements.Test] = statements.FINDINGS) -> Table:
     config, convergence, rules = study.config, study.maybe(CONVERGENCE), study.maybe(CLOSURES)
     resolution = study.maybe(RESOLUTION)
     sources = {
@@ -28,7 +28,9 @@ def plan(study: Study) -> Table:
     }
     tables = {name: table for name, table in sources.items() if table}
     facts = config.model.build(), config.option.maturity, rules.here if rules else 0
-    table = study.table("findings", conditions.table, tables, *facts, config.closure != "exact")
+    table = study.table(
+        "findings", statements.tabulate, tests, tables, *facts, config.closure != "exact"
+    )
     study.numbers(_flags, table)
     return table
 

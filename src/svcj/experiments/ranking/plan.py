@@ -1,9 +1,10 @@
+"""The jobs of the ranking: one for each problem and method."""
+
 from typing import NamedTuple
 
 from svcj.experiments.efficiency import doubt
 from svcj.experiments.ranking import report, tables, trials
 from svcj.experiments.ranking.settings import Ranking
-from svcj.methods import graded
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
 
@@ -19,18 +20,19 @@ def plan(study: Study) -> RankingTables:
     levels, curves = sorted(settings.levels), []
     for problem in problems:
         for method in study.methods:
-            floor = problem.floor(settings.reference_tol)
-            if method.is_built_in("graded"):  # it promises its tolerance, and no more
-                floor = max(floor, graded.tolerance(levels[-1]))
+            floor = method.floor(problem, levels[-1], settings.reference_tol)
+            declined = method.declines(problem.model, problem.option)
             measured = trials.on_problem(study, problem, method)
-            curves.append(tables.Curve(problem, method.name, measured, floor))
-
+            curves.append(tables.Curve(problem, method.name, measured, floor, declined))
+    # Richardson's extrapolation of a method of second order is the baseline to beat.
+    baselines = [method.name for method in study.methods if method.order == 2]
     table = study.table("ranking", tables.ranking, curves, levels)
     errors = study.table("ranking_errors", tables.errors, table)
     summary = study.table("ranking_times", tables.times, table, curves)
-    study.figure("ranking", report.caption(problems), report.ranking, table, summary, problems)
+    caption = report.caption(problems, baselines)
+    study.figure("ranking", caption, report.ranking, table, summary, problems, baselines)
     study.numbers(report.problem_table, problems)
-    study.numbers(report.numbers, table, summary)
+    study.numbers(report.numbers, table, summary, baselines)
     study.note(summary, lambda _: ["The ranking is in tables/ranking_times.csv."])
     study.note(table, report.absences)
     study.note(summary, report.stalls)

@@ -55,45 +55,27 @@ def resolution(source: Table) -> Figure:
 def numbers(source: Table, steps: int) -> Iterator[Entry]:
     table = source.read()
     curves, fine = law.curves(table), law.resolved(table)
-    own, feller = curves[0].iloc[-1], 2 * table["kappa"] * table["theta"] / table["vol_of_vol"] ** 2
+    own = curves[0].iloc[-1]
     finest_steps = [(rows["width"] / rows["h"]).max() for rows in fine]
     steps_in_width = math.floor(min(finest_steps)) if fine else math.nan
-    window = rf"$|x| \le {measure.X_MAX:g}$ and $y \le {measure.Y_MAX:g}$"
     yield from {
         "resolution.scheme": latex.scheme(own["scheme"]),
         "resolution.models": str(len(curves)),
-        "resolution.with_jumps": str(sum(rows["jump_intensity"].iloc[0] > 0 for rows in curves)),
-        "resolution.window": window,
         "resolution.moneyness": windows.moneyness(measure.X_MAX),
-        "resolution.own.volatility": windows.volatilities(0, own["vol_of_vol"] * measure.Y_MAX),
         "resolution.top_volatility": windows.volatilities(*table["vol_of_vol"] * measure.Y_MAX),
         "resolution.steps": str(steps),
         "resolution.widths": latex.span(table["width"], latex.rounded),
-        "resolution.feller": latex.span(feller, latex.rounded),
-        "resolution.lost": str(table["linf_exact"].isna().sum()),
         "resolution.own.width": latex.rounded(own["width"]),
         "resolution.own.scale": latex.rounded(law.scale(curves[0]).iloc[0]),
-        "resolution.own.fine": latex.rounded(law.RESOLVED * own["width"]),
         "resolution.own.needed": latex.rounded(own["width"] / steps_in_width),
-        "resolution.own.h": latex.general(own["h"]),
-        "resolution.own.error": latex.scientific(own["linf_exact"]),
-        "resolution.fine.models": str(len(fine)),
         "resolution.fine.steps": latex.general(steps_in_width),
         "resolution.fine.orders": latex.span(
             [finest_pair(rows, "linf_exact") for rows in fine], lambda order: latex.fixed(order, 1)
         ),
-        "resolution.fine.errors": latex.span(
-            [rows["linf_exact"].iloc[-1] for rows in fine], latex.scientific
-        ),
     }.items()
-    yield "resolution.paired", table["jump_intensity"].any()
-    yield "resolution.any_lost", table["linf_exact"].isna().any()
     if found := law.fit(table):
         yield "law.bound", latex.general(found.quoted_bound)
         yield "law.power", latex.fixed(found.power, 1)
-        yield "law.scatter", latex.rounded(found.scatter)
-        yield "law.unscaled_scatter", latex.rounded(found.unscaled_scatter)
-        yield "law.points", str(found.points)
 
 
 def changes(models: list[dict[str, float]]) -> Iterator[Entry]:

@@ -6,12 +6,10 @@ from functools import partial
 from svcj.experiments.audit import claims
 from svcj.experiments.robustness.tables import BESIDES_WIDTH, UNSTABLE, counted, distinct
 from svcj.report import latex
-from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
 
-_VERDICTS = claims.IN_PROSE | {UNSTABLE: "left open by an unstable solve"}
 _HEADINGS = {
     claims.REPRODUCED: "Yes",
     claims.PARTLY: "Partly",
@@ -29,29 +27,21 @@ _order = partial(latex.fixed, decimals=1)
 
 def numbers(source: Table, steps: int) -> Iterator[Entry]:
     table = source.read()
-    judged, model = counted(table), table["model"].iloc[0]
-    counts, stable = judged["verdict"].value_counts(), judged[judged["verdict"] != UNSTABLE]
-    tally = latex.listing(f"{_VERDICTS[v]} in {counts[v]}" for v in _VERDICTS if v in counts)
-    if model != "svcj":
-        tally += f" (under {MODELS[model]}, and not under the source's SVCJ)"
+    judged = counted(table)
     passed = judged[judged["verdict"] == claims.REPRODUCED]
     rules = " or ".join(_RULES[name] for name in passed["closure"].unique())
     yield from _table(distinct(table), steps)
-    yield "robustness.count", str(len(distinct(table)))
     yield "robustness.counted", str(len(judged))
-    yield "robustness.orders", latex.span(stable["order_l2"], _order)
-    yield "robustness.verdicts", tally
     yield "robustness.reproduced", str(len(passed))
     yield "robustness.reproduced.rules", rules
     yield "robustness.reproduced.maturities", latex.span(passed["maturity"], latex.general)
     yield "robustness.reproduced.rows", latex.span(passed["y_min"], latex.general)
-    yield "robustness.reproduced.errors", latex.span(passed["linf_exact"], latex.scientific)
     yield "robustness.reproduced.percent", latex.span(100 * passed["linf_exact"], latex.rounded)
     yield from _widths(table)
 
 
 def _widths(table: pd.DataFrame) -> Iterator[Entry]:
-    """What R1 does, in the settings that were run at more than one."""
+    """How the half-width `x_max` changes the orders and the errors."""
     repeated = table[table.duplicated(BESIDES_WIDTH, keep=False)]
     settings = repeated.groupby(BESIDES_WIDTH)
     orders, errors = settings[["order_l2", "order_linf"]], settings["linf_exact"]
@@ -62,7 +52,7 @@ def _widths(table: pd.DataFrame) -> Iterator[Entry]:
 
 
 def _table(settings: pd.DataFrame, steps: int) -> list[Entry]:
-    verdicts = [verdict for verdict in _VERDICTS if verdict in set(settings["verdict"])]
+    verdicts = [verdict for verdict in _HEADINGS if verdict in set(settings["verdict"])]
     rows = []
     for _, group in settings.groupby(["y_min", "closure"], sort=False):
         stable = group[group["verdict"] != UNSTABLE]

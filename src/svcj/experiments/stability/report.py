@@ -26,5 +26,4 @@ def numbers(source: Table) -> Iterator[Entry]:
     )
     yield from latex.table("stability", caption, "l" * len(header), header, rows)
     yield "stability.stable", str(trials["stable"].sum())
-    yield "stability.ratios", latex.span(trials["mesh_ratio"], latex.general)
     yield "stability.trials", str(len(trials))

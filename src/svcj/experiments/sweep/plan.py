@@ -79,8 +79,7 @@ def plan(study: Study) -> None:
     config, sweep = study.config, study.settings(Sweep)
     axes = sweep.axes
     schemes = setup.uniform_schemes(study) + [one.name for one in setup.meshing_methods(study)]
-    if "graded" in config.schemes:
-        schemes.append("graded")
+    schemes += [one.name for one in study.methods if one.refined_by == "size"]
     _require_owners(study, schemes, axes)
     combinations = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     meshed = []
@@ -114,7 +113,7 @@ def plan(study: Study) -> None:
 def _require_owners(study: Study, schemes: list[str], axes: dict[str, tuple[Any, ...]]) -> None:
     """Each key must belong to a scheme. A fault of a parameter is not one of a combination."""
     for key, values in axes.items():
-        owners = [name for name in schemes if key in variants.applying(study.method(name), axes)]
+        owners = [name for name in schemes if key in variants.applicable(study.method(name), axes)]
         if not owners:
             raise ConfigError(
                 f"sweep: none of the schemes has {key}: remove it, or add one that has"

@@ -199,10 +199,6 @@ def numbers(
         "sweep.axes",
         latex.listing(rf"\texttt{{{latex.escape(k)}}} from {span(v)}" for k, v in axes.items()),
     )
-    yield "sweep.one_mesh", "h" not in axes and not schemes.isdisjoint(uniform)
     yield "sweep.settings", " ".join(_settings(axes, schemes, set(uniform), weights, refused))
-    yield "sweep.one_size", "size" not in axes and "graded" in schemes
-    yield "sweep.any_refused", refused > 0
-    yield "sweep.refused", str(refused)
     yield "sweep.interpolated", weights == "interpolated" and not schemes.isdisjoint(uniform)
     yield "sweep.size", latex.size(size)

@@ -15,8 +15,10 @@ from svcj.option import Option, has_formula
 from svcj.pricing import price
 from svcj.study.configuration.schema import Points
 from svcj.study.handles import Attempt
+from svcj.study.runs.contenders import where_covered
 from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
+from svcj.yardstick.problems import Problem
 
 OUTSIDE = "the point lies outside the grid"
 _SMILE_POINTS = 9
@@ -46,8 +48,11 @@ def sweep(cases: Sequence[SweepCase], points: Points, strike: float) -> pd.DataF
         own_strike = changes.get("strike", strike)
         if grid := attempt.solved:
             solution = grid.load()
-            if (inside := np.array([solution.covers(s, points.variance) for s in spot])).any():
-                computed[inside] = solution.interpolate(spot[inside], points.variance)
+            problem = Problem("", solution.model, solution.option, tuple(spot), (points.variance,))
+            found = where_covered(problem, scheme, attempt)
+            inside = np.isin(spot, found.pairing.problem.spots) & (not found.reason)
+            if inside.any():
+                computed[inside] = found.prices
                 if solution.error is not None:
                     estimate[inside] = solution.estimate(spot[inside], points.variance)
             reason[~inside] = OUTSIDE

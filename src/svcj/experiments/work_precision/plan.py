@@ -1,3 +1,5 @@
+"""The jobs that set every method beside QuantLib, at the config's `points`."""
+
 from functools import partial
 
 from svcj.experiments import peer_search, setup
@@ -9,10 +11,11 @@ from svcj.experiments.efficiency.plan import EXPERIMENT as EFFICIENCY
 from svcj.experiments.efficiency.plan import own_timings
 from svcj.experiments.peer_search import Peer
 from svcj.experiments.ranking import trials
+from svcj.experiments.ranking.measure import reference
 from svcj.experiments.work_precision import measure, report, tables
 from svcj.model import family
-from svcj.peer import record, tuning
-from svcj.peer.task import REFERENCE_TOL
+from svcj.peer import record
+from svcj.peer.task import REFERENCE_TOL, Task
 from svcj.study.cost import Cost, in_turn
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
@@ -20,72 +23,19 @@ from svcj.uniform.schemes import SCHEMES
 
 
 def plan(study: Study) -> None:
-    config, settings, repeats = study.config, study.settings(Peer), study.config.timing.repeats
-    meshing = setup.meshing_methods(study)
+    settings = study.settings(Peer)
     tasks = peer_search.tasks_of(study)
     european = [task for task in tasks if task.option.is_vanilla]
-    tolerances = (
-        sorted(config.graded.tolerances, reverse=True) if "graded" in config.schemes else []
-    )
     rivals = [task for task in tasks if settings.enabled and family(task.model) != "svcj"]
-    searches = study.need(peer_search.EXPERIMENT) if rivals and settings.search else {}
-    truth = None  # of the American put; the others are exact
-    if american := tasks[len(european) :]:
-        truth = study.measurement("true_prices", Cost(), measure.true_prices, *american)
-        study.compiles(truth)
-    errors = {
-        task.name: study.measurement(
-            f"peer_{task.name}",
-            peer_search.cost(settings.grids, len(task.spots)),
-            measure.quantlib_errors,
-            task,
-            measure.PeerGrids(settings.stock(task), settings.most_work, searches.get(task.name)),
-            repeats,
-            None if task.option.is_vanilla else truth,
-        )
-        for task in rivals
-    }
-    grids = [
-        study.grid(
-            setup.uniform_run(study, scheme, t.model, t.option, setup.discretisation(config, h)),
-            "meshes",
-        )
-        for t in european
-        for scheme in setup.uniform_schemes(study)
-        for h in setup.meshes(config)
-    ]
-    replication, convergence = study.maybe(EFFICIENCY), study.maybe(CONVERGENCE)
-    timed = {run for ladder in convergence.ladders for run in ladder.runs} if convergence else ()
-    untimed = [grid.run for grid in grids if grid.run not in timed]
-    runs = [run for run in untimed if run.scheme in SCHEMES]
-    cost = in_turn(
-        [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in runs)], repeats
-    )
-    paired = [(task, errors.get(task.name)) for task in tasks]
-    times = study.timing(
-        "work_precision", cost, measure.times, paired, runs, tolerances, repeats, truth
-    )
-    own_times = own_timings(study, "work_precision", untimed)
-    posed = [(measure.problem(task), None if task.option.is_vanilla else truth) for task in tasks]
-    by_level = [trials.timed(study, "work_precision", posed, method) for method in meshing]
+    sources, peer = _trials(study, tasks, rivals), record.peer()
 
-    peer = record.peer()
-    plain = study.table(
-        "work_precision",
-        tables.european,
-        european,
-        grids,
-        times,
-        replication,
-        peer,
-        own_times,
-        by_level,
-    )
+    plain = study.table("work_precision", tables.errors_and_times, european, sources, peer, {})
     early = None
-    if american:
-        uniform = [str(scheme) for scheme in setup.uniform_schemes(study)]
+    for task in tasks[len(european) :]:
+        uniform = map(study.method, setup.uniform_schemes(study))
+        declined = {one.name: one.declines(task.model, task.option) for one in uniform}
         early = study.table(
-            "work_precision_american", tables.american, tasks[-1], times, peer, by_level, uniform
+            "work_precision_american", tables.errors_and_times, [task], sources, peer, declined
         )
     _show(study, plain, early)
     # A recorded search holds for the parameters, the bound and the version that it was made with.
@@ -99,14 +49,73 @@ def plan(study: Study) -> None:
             for row in record.rows(task)
         )
     ]
-    searched = [grid for task in european for grid in tuning.lattice(task, settings.most_work)]
-    study.numbers(report.numbers, plain, early, searched)
+    study.numbers(report.numbers, plain, early)
     study.numbers(report.search, rivals, elsewhere, settings.search, plain, early)
-    doubt.watch(study, "work_precision", times, *own_times, *by_level, shown_with=plain)
+    own = [table for table in sources.mesh_times if table != study.maybe(EFFICIENCY)]
+    doubt.watch(study, "work_precision", *own, *sources.timed, shown_with=plain)
+
+
+def _trials(study: Study, tasks: list[Task], rivals: list[Task]) -> tables.TrialSources:
+    """Plan the trials of every method. QuantLib runs on the tasks in `rivals`."""
+    config, settings, repeats = study.config, study.settings(Peer), study.config.timing.repeats
+    contests = [_contest(study, task, task in rivals) for task in tasks]
+    other_spots = [
+        study.measurement(
+            f"peer_{contest.task.name}",
+            peer_search.cost(settings.grids, len(contest.task.spots)),
+            measure.untimed,
+            contest,
+        )
+        for contest in contests
+        if contest.peer and len(contest.task.spots) > 1
+    ]
+    grids = [
+        study.grid(
+            setup.uniform_run(study, scheme, t.model, t.option, setup.discretisation(config, h)),
+            "meshes",
+        )
+        for t in tasks
+        if t.option.is_vanilla
+        for scheme in setup.uniform_schemes(study)
+        for h in setup.meshes(config)
+    ]
+
+    # The replication has timed most of the uniform grids.
+    replication, convergence = study.maybe(EFFICIENCY), study.maybe(CONVERGENCE)
+    timed = {run for ladder in convergence.ladders for run in ladder.runs} if convergence else ()
+    untimed = [grid.run for grid in grids if grid.run not in timed]
+    runs = [run for run in untimed if run.scheme in SCHEMES]
+    to_tolerance = any(method.traits.tolerance for method in study.methods)
+    tolerances = sorted(config.graded.tolerances, reverse=True) if to_tolerance else []
+    cost = in_turn(
+        [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in runs)], repeats
+    )
+    together = study.timing(
+        "work_precision", cost, measure.timed, contests, runs, tolerances, repeats
+    )
+    mesh_times = [*filter(None, [replication]), *own_timings(study, "work_precision", untimed)]
+    posed = [(contest.task.problem, contest.reference) for contest in contests]
+    by_level = [
+        trials.timed(study, "work_precision", posed, method)
+        for method in setup.meshing_methods(study)
+    ]
+    return tables.TrialSources(mesh_times, [together, *by_level], other_spots, grids)
+
+
+def _contest(study: Study, task: Task, with_peer: bool) -> measure.Contest:
+    settings, truth, peer = study.settings(Peer), None, None
+    if not task.option.is_vanilla:
+        truth = study.measurement("true_prices", Cost(), reference, task.problem, REFERENCE_TOL)
+        study.compiles(truth)
+    if with_peer:
+        search = study.need(peer_search.EXPERIMENT)[task.name] if settings.search else None
+        peer = measure.PeerGrids(settings.stock(task), settings.most_work, search)
+    return measure.Contest(task, truth, peer)
 
 
 def _show(study: Study, plain: Table, early: Table | None) -> None:
-    schemes = [name for name in map(str, study.config.schemes) if name != "graded"]
+    """Plan the figure, and the summary's lines on errors that stall or are missing."""
+    schemes = [method.name for method in study.methods if not method.traits.tolerance]
     evidence = [Curves(plain, case="model", only=schemes)]
     if early:
         evidence.append(Curves(early, case="model", floor=10 * REFERENCE_TOL, only=schemes))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from svcj import moved
 from svcj.experiments.accuracy.orders import fitted
 from svcj.graded.mesh import Size
 from svcj.model import family
@@ -15,14 +16,18 @@ from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
-from svcj.yardstick.measure import NOT_PRICED
+from svcj.yardstick.reasons import NOT_PRICED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 def _tasks(european: Table, american: Table | None) -> Iterator[tuple[str, str, pd.DataFrame]]:
-    """Each task's key, title and trials. QuantLib's tuned grids are its best for their time."""
+    """Each task's key, title and trials.
+
+    The method `quantlib_tuned` keeps, of all of QuantLib's grids, those that beat every quicker
+    one.
+    """
     for key, table in (("european", european), ("american", american)):
         for model, trials in list(table.read().groupby("model", sort=False))[::-1] if table else ():
             peers = trials[trials["method"].str.startswith("quantlib")].sort_values("seconds")
@@ -64,29 +69,22 @@ def absences(source: Table) -> Iterator[str]:
             yield f"In work_precision, {method} lacks some errors: {reason}"
 
 
-def numbers(european: Table, american: Table | None, searched: list[Size]) -> Iterator[Entry]:
+def numbers(
+    european: Table, american: Table | None, searched: Sequence[Size] = ()
+) -> Iterator[Entry]:
+    """The table of ratios beside QuantLib, and its numbers. `searched` is no longer used."""
     trials = european.read()
     stock = trials[trials["method"] == "quantlib"]
     yield "machine", latex.escape(trials["machine"].iloc[0])
     yield "work_precision.american", american is not None
     yield "american.reference", latex.general(REFERENCE_TOL)
-    yield "unreached", trials["error"].isna().any()
     yield "peer", len(stock) > 0
     yield "peer.bates", stock["model"].eq("bates").any()
-    yield "peer.bates_levels_off", levels_off(stock[stock["model"] == "bates"])
     yield "peer.version", latex.escape(trials["quantlib"].iloc[0])
     for model, grids in stock.groupby("model")["setting"]:
         sizes = [latex.size(grid.split("x")) for grid in grids]
         yield f"peer.grids.{model}", latex.listing(sizes) if model == "heston" else sizes[-1]
-    yield "peer.searched", bool(searched)
-    yield (
-        "peer.searched_bates",
-        trials.query("model == 'bates'")["method"].eq("quantlib_tuned").any(),
-    )
-    for name, counts in zip("xvt", zip(*searched, strict=True), strict=False):
-        yield f"peer.lattice.{name}", " to ".join(map(str, sorted({min(counts), max(counts)})))
     is_refused = stock["error"].isna().any()
-    yield "peer.refuses", is_refused
     yield from _orders(trials)
 
     rows, ratios, quoted = [], [], set()
@@ -131,8 +129,9 @@ def search(
     european: Table | None = None,
     american: Table | None = None,
 ) -> Iterator[Entry]:
-    """`elsewhere` has the tasks whose best grids would come from a search with other settings.
+    """A sentence on where QuantLib's best grids come from.
 
+    `elsewhere` has the tasks whose best grids would come from a search with other settings.
     Only the tasks for which the tables have such a grid count: the others' were all too large.
     """
     if european:
@@ -164,14 +163,11 @@ def search(
     yield "peer.partly_recorded", 0 < len(elsewhere) < len(rivals)
 
 
-def levels_off(stock: pd.DataFrame) -> bool:
-    """Over at least three grids of one model, the last refinement does not halve the error."""
-    errors = stock["error"].to_numpy()
-    return len(errors) > 2 and bool(errors[-1] > errors[-2] / 2)
-
-
 def at_equal_error(trials: pd.DataFrame) -> pd.DataFrame:
     """QuantLib's best grids, each with its time over our quickest that is as accurate."""
     ours, best = (trials[trials["method"] == method] for method in ("graded", "quantlib_tuned"))
     quickest = [ours["seconds"][ours["error"] <= error].min() for error in best["error"]]
     return best.assign(ratio=best["seconds"] / np.array(quickest)).dropna(subset="ratio")
+
+
+moved.keep_old_names(__name__)

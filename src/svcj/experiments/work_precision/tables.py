@@ -1,82 +1,90 @@
+"""One table of errors and times, from the trials that several jobs have run."""
+
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from svcj import moved
 from svcj.model import family
 from svcj.peer.task import Task
-from svcj.study.handles import Grid, Table
+from svcj.study.handles import Attempt, Grid, Table
+from svcj.study.runs.contenders import FromCache
 from svcj.study.runs.uniform import UniformRun
 from svcj.support import timing
 from svcj.support.lazy import pd
-from svcj.yardstick.measure import NOT_PRICED
+from svcj.yardstick.trial import Row, trial
 
 _COLUMNS = ["model", "method", "setting", "error", *timing.COLUMNS, "machine", "quantlib", "reason"]
+_LABELS = ("problem", "method", "setting")
 
 
-def european(
-    tasks: Sequence[Task],
-    grids: Sequence[Grid[UniformRun]],
-    own: Table,
-    replication: Table | None,
-    peer: str,
-    own_schemes: Sequence[Table] = (),
-    by_level: Sequence[Table] = (),
+class TrialSources(NamedTuple):
+    """Where the trials are."""
+
+    mesh_times: Sequence[Table]  # of uniform grids, in the form of the table `timings`
+    timed: Sequence[Table]  # of all other methods, and of further uniform grids
+    other_spots: Sequence[Table]  # QuantLib's errors at the spots at which it was not timed
+    grids: Sequence[Grid[UniformRun]]  # these give the errors of the uniform grids
+
+
+def errors_and_times(
+    tasks: Sequence[Task], sources: TrialSources, peer: str, declined: Mapping[str, str]
 ) -> pd.DataFrame:
-    """The uniform schemes keep the times of the replication, where that has them.
+    """A row for each task, method and setting. `declined` has the reasons of methods not run."""
+    timed = [row for table in sources.mesh_times for row in _by_mesh(table, sources.grids[0])]
+    timed += [row for table in sources.timed for row in _rows(table)]
+    others = {_label(row): row for table in sources.other_spots for row in _rows(table)}
 
-    `own_schemes` has the other times of the study's own schemes on the uniform grid, and `by_level`
-    the errors and times of the methods with meshes of their own.
-    """
-    frames = [_by_mesh(table, grids[0]) for table in filter(None, [replication, *own_schemes])]
-    times, rows = pd.concat([*frames, _trials(own, by_level)]), []
+    rows = []
     for task in tasks:
-        outcomes = {
-            (grid.run.scheme, f"h = {grid.run.grid.h:g}"): _outcome(task, grid)
-            for grid in grids
-            if grid.run.model == task.model
-        }
-        trials = times[times["model"] == family(task.model)].to_dict("records")
-        rows += [trial | outcomes.get((trial["method"], trial["setting"]), {}) for trial in trials]
+        of_grids = dict(_on_grid(task, grid) for grid in sources.grids if _solves(grid, task))
+        for row in (row for row in timed if row["problem"] == task.name):
+            row = _worse(row, others.get(_label(row), row)) | of_grids.get(_label(row), {})
+            rows.append(row | {"model": family(task.model)})
+        for method, reason in declined.items():
+            rows.append({"model": family(task.model), "method": method, "reason": reason})
     return pd.DataFrame(rows).assign(quantlib=peer).reindex(columns=_COLUMNS)
 
 
-def american(
-    task: Task, own: Table, peer: str, by_level: Sequence[Table] = (), uniform: Sequence[str] = ()
-) -> pd.DataFrame:
-    """`uniform` names the schemes on the uniform grid, each of which gets a row with no error."""
-    reason = f"{NOT_PRICED}: a scheme on the uniform grid gets only plain European options"
-    declined = pd.DataFrame({"method": uniform, "reason": reason})
-    times = _trials(own, by_level)
-    times = pd.concat([times[times["model"] == task.name], declined])
-    times = times.assign(model=family(task.model), quantlib=peer)
-    return times.reindex(columns=_COLUMNS)
+def _rows(table: Table) -> list[Row]:
+    rows: list[Any] = table.read().to_dict("records")
+    return [row | {"reason": "" if pd.isna(row["reason"]) else row["reason"]} for row in rows]
 
 
-def _trials(own: Table, by_level: Sequence[Table]) -> pd.DataFrame:
-    frames = [own.read().rename(columns={"task": "model"})]
-    for table in by_level:
-        rows = table.read().rename(columns={"problem": "model"})
-        frames.append(rows.assign(setting=rows["level"].map("level = {}".format)))
-    return pd.concat(frames)
+def _label(row: Row) -> tuple[str, ...]:
+    return tuple(row[name] for name in _LABELS)
 
 
-def _by_mesh(timings: Table, configured: Grid[UniformRun]) -> pd.DataFrame:
-    """Without the rows that time the other form of the jump sum."""
-    rows = timings.read().rename(columns={"scheme": "method"})
-    form = rows["jump_evaluation"]
-    rows = rows[form.isna() | form.eq(configured.run.grid.jump_evaluation)]
-    return rows.assign(setting=rows["h"].map("h = {:g}".format))
+def _by_mesh(timings: Table, configured: Grid[UniformRun]) -> list[Row]:
+    """As rows of trials, without those that time the other form of the jump sum."""
+    return [
+        row | {"problem": row["model"], "method": row["scheme"], "setting": f"h = {row['h']:g}"}
+        for row in _rows(timings)
+        if pd.isna(row["jump_evaluation"])
+        or row["jump_evaluation"] == configured.run.grid.jump_evaluation
+    ]
 
 
-def _outcome(task: Task, grid: Grid[UniformRun]) -> dict[str, object]:
-    solution = grid.load()
-    if solution.covers(task.spots, task.variance):
-        return {"error": task.error(solution.interpolate(task.spots, task.variance)), "reason": ""}
-    reason = (
-        f"outside the grid: it covers variances {solution.variance[0]:g} to "
-        f"{solution.variance[-1]:g} and spots {solution.spot[0]:.3g} to {solution.spot[-1]:.3g}; "
-        "widen the domain, or move the points"
-    )
-    return {"error": np.nan, "reason": reason}
+def _worse(timed: Row, untimed: Row) -> Row:
+    """The timed row, with the larger error of the two. If either has a reason, it has that."""
+    if timed["reason"] or untimed["reason"]:
+        return {name: timed[name] for name in (*_LABELS, "machine")} | {
+            "reason": timed["reason"] or untimed["reason"]
+        }
+    return timed if untimed is timed else timed | {"error": max(timed["error"], untimed["error"])}
+
+
+def _solves(grid: Grid[UniformRun], task: Task) -> bool:
+    return (grid.run.model, grid.run.option) == (task.model, task.option)
+
+
+def _on_grid(task: Task, grid: Grid[UniformRun]) -> tuple[tuple[str, ...], Row]:
+    """The label of a uniform grid's row, and its error at the task's points."""
+    run = grid.run
+    found = trial(task.problem, FromCache(run.scheme), Attempt(grid))
+    label = task.name, run.scheme, f"h = {run.grid.h:g}"
+    return label, {"error": found.error, "reason": found.reason}
+
+
+moved.keep_old_names(__name__)

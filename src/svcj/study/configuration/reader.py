@@ -32,6 +32,16 @@ class _Loader(_Base):  # type: ignore[misc]
             seen.add(name)
         return super().construct_mapping(node, deep)
 
+    def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> Any:
+        """YAML takes [0,04] for 0 and 4. Here it stays one text, which the schema refuses."""
+        items = super().construct_sequence(node, deep)
+        for n in reversed(range(1, len(items))):
+            before, after = node.value[n - 1 : n + 1]
+            is_tight = after.start_mark.index == before.end_mark.index + 1
+            if is_tight and re.fullmatch(r"[-+]?\d+,0\d.*", joined := f"{items[n - 1]},{items[n]}"):
+                items[n - 1 : n + 1] = [joined]
+        return items
+
 
 # YAML 1.1 reads 010 as 8, 1:30 as 90 and no as false. As text, the schema reads or refuses them.
 for _tag in ("int", "float", "timestamp", "bool"):
@@ -40,6 +50,8 @@ for _tag in ("int", "float", "timestamp", "bool"):
 
 class _TypedLoader(_Loader):
     """For the section `extra`, which has no schema. Its numbers are decimal too."""
+
+    construct_sequence = _Base.construct_sequence
 
     def number(self, node: yaml.ScalarNode) -> object:
         for convert in (int, float):

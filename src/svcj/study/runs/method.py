@@ -1,15 +1,15 @@
 """A method as a job knows it, and one solve by a method that has a mesh of its own."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from svcj.graded import pricer
 from svcj.graded.mesh import Size
-from svcj.methods import uniform
+from svcj.methods import method
 from svcj.methods.interface import PRICE_CONTRACT, Price, checked_prices, nominal_shape
 from svcj.model import Model, family
 from svcj.option import Option
@@ -17,34 +17,32 @@ from svcj.solution import Solution
 from svcj.study.caching.sources import Script
 from svcj.study.cost import Cost
 from svcj.study.runs import loading
-from svcj.study.runs.own import Parameters, described
+from svcj.study.runs.own import described
 
 # A grid file holds the prices at the points that graded stores for this size: about 135 × 42.
 _WINDOW = Size(68, 21, 1)
 
 
 @dataclass(frozen=True)
-class Method:
-    """An entry of the config's `schemes`. A user's file is not run before `price` is called."""
+class Method(method.Method):
+    """An entry of the config's `schemes`. Its `source` may be a file, which `price` first runs."""
 
-    name: str
-    base: str  # the scheme of which it is a variant, or else its own name
-    source: Script | Price  # a file of the study's, or a built-in function
-    on_grid: bool = False  # it is a scheme on the uniform grid
-    parameters: Parameters = ()
-    order: float | None = None  # as declared
+    source: Script | Price
+    # Parameters whose defaults are known only once the file runs, and that have not been set.
+    unset: tuple[str, ...] = ()
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return [*dict(self.parameters), *self.unset]
 
     def is_built_in(self, scheme: str) -> bool:
         """True for our scheme of that name and its variants, and not for a user's file."""
         return self.base == scheme and not isinstance(self.source, Script)
 
-    def price(self) -> Price:
-        """As a function of the model, the option, the spots, the variances and the level."""
-        if not isinstance(self.source, Script):
-            return partial(self.source, **dict(self.parameters))
-        loaded = loading.function(self.source, "solve" if self.on_grid else "price")
-        function = partial(loaded, **dict(self.parameters))
-        return partial(uniform.priced_by, function, order=self.order) if self.on_grid else function
+    def function(self) -> Callable[..., Any]:
+        if isinstance(self.source, Script):
+            return loading.function(self.source, "solve" if self.on_grid else "price")
+        return self.source
 
 
 def guessed_cost(level: int) -> Cost:
@@ -79,7 +77,8 @@ class MethodRun:
         return guessed_cost(self.level)
 
     def check(self) -> None:
-        """Only the method knows what it can price."""
+        """Beyond its traits, only the method knows what it can price."""
+        self.method.traits.require_level(self.level)
 
     def solve(self) -> Solution:
         contract, method = (self.model, self.option), self.method

@@ -60,6 +60,11 @@ class OwnRun(UniformRun):
         settings |= described(self.scheme, self.script.path.stem, self.parameters)
         return replace(solution, discretisation=settings)
 
+    def solve_in_phases(self) -> tuple[Solution, dict[str, object]]:
+        """It has no phases, and a form of the jump sum only if it reads that setting."""
+        solution = self.solve()
+        return solution, {"jump_evaluation": solution.discretisation.get("jump_evaluation", "")}
+
 
 def described(name: str, base: str, parameters: Parameters) -> dict[str, Any]:
     """What a grid file says of a method beyond its name."""

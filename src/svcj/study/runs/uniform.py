@@ -9,8 +9,11 @@ from svcj.option import Option
 from svcj.solution import Solution
 from svcj.study.cost import FLOPS, Cost
 from svcj.support.refusal import Refusal
+from svcj.support.stopwatch import Stopwatch
 from svcj.uniform import solver, solving
 from svcj.uniform.grid import Discretisation
+
+PHASES = ("assembly", "factorisation", "jumps", "solves")
 
 
 @dataclass(frozen=True)
@@ -60,3 +63,10 @@ class UniformRun:
 
     def solve(self) -> Solution:
         return solving.solve(self.model, self.option, self.scheme, self.grid)
+
+    def solve_in_phases(self) -> tuple[Solution, dict[str, object]]:
+        """The solution, and the CPU seconds of each of PHASES."""
+        watch, contract = Stopwatch(), (self.model, self.option)
+        *_, price = solver.solve(*contract, self.scheme, self.grid, stopwatch=watch)
+        solution = solving.on_grid(self.scheme, *contract, self.grid, price)
+        return solution, {phase: watch.seconds[phase] for phase in PHASES}

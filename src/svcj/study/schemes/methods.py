@@ -1,17 +1,18 @@
 """From an entry of the config's `schemes` to the method that it names."""
 
-import inspect
 import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from svcj.methods.named import BUILT_IN
+from svcj.methods import uniform
+from svcj.methods.interface import Traits
+from svcj.methods.named import BUILT_IN, built_in
 from svcj.study.caching.sources import Script
 from svcj.study.runs.method import Method
 from svcj.study.schemes import own_schemes
-from svcj.uniform.schemes import SCHEMES
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NOTHING = ("null", "none", "~", "")
@@ -26,31 +27,45 @@ def resolve(
 ) -> Method:
     """The scheme `base` with these parameters, under this name. A user's file comes first."""
     if script := scripts.get(base):
-        own_schemes.require_plain_name(script)
-        function, defaults = own_schemes.signature(script)
-        order = own_schemes.declared_order(script)
-        method = Method(name, base, script, function == "solve", tuple(defaults.items()), order)
+        method = _from_file(base, script)
     elif base in BUILT_IN:
-        arguments = inspect.signature(BUILT_IN[base]).parameters.values()
-        defaults = {one.name: one.default for one in arguments if one.default is not one.empty}
-        method = Method(name, base, BUILT_IN[base], base in SCHEMES, tuple(defaults.items()))
+        method = Method(**vars(built_in(base)))
     else:
         raise ValueError(f"scheme is {base[:60]}, but must be one of {', '.join(known(scripts))}")
-    return varied(method, parameters)
+    return varied(replace(method, name=name), parameters)
+
+
+def _from_file(name: str, script: Script) -> Method:
+    own_schemes.require_plain_name(script)
+    function, defaults = own_schemes.signature(script)
+    traits = uniform.TRAITS if function == "solve" else Traits()
+    if (most := own_schemes.declared(script, "MOST_LEVEL")) is not None:
+        traits = replace(traits, most_level=min(int(most), traits.most_level))
+    return Method(
+        name,
+        name,
+        script,
+        on_grid=function == "solve",
+        parameters=tuple(defaults.items()),
+        order=own_schemes.declared_order(script),
+        traits=traits,
+        unset=own_schemes.computed_parameters(script),
+    )
 
 
 def varied(method: Method, changes: Mapping[str, object]) -> Method:
     """The same method with other values of some parameters."""
     values = dict(method.parameters)
     for name, given in changes.items():
-        if name not in values:
+        if name not in method.parameter_names:
             raise ValueError(
-                f"{method.base} has no parameter {name}: it has {', '.join(values) or 'none'}. A "
-                "parameter is a further argument whose default is a number, a text, True, False "
-                "or None"
+                f"{method.base} has no parameter {name}: it has "
+                f"{', '.join(method.parameter_names) or 'none'}. A parameter is a further argument "
+                "that has a default"
             )
-        values[name] = _like(values[name], given, f"{method.name}.{name}")
-    return replace(method, parameters=tuple(values.items()))
+        values[name] = _like(values.get(name), given, f"{method.name}.{name}")
+    unset = tuple(name for name in method.unset if name not in values)
+    return replace(method, parameters=tuple(values.items()), unset=unset)
 
 
 def plain_value(given: object) -> Any:
@@ -64,6 +79,9 @@ def plain_value(given: object) -> Any:
     for convert in (int, float):
         with suppress(ValueError):
             return convert(given)
+    if "/" in given:
+        with suppress(ValueError, ZeroDivisionError):
+            return float(Fraction(given))
     word = given.strip().lower()
     return None if word in _NOTHING else _TRUTHS.get(word, given)
 

@@ -1,12 +1,15 @@
 """The schemes in a study's folder. They are found and read here, and never run."""
 
 import ast
+import inspect
+import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from svcj.methods import signatures
 from svcj.study.caching.sources import OWN, Script
 from svcj.support.shipped import SHIPPED
 from svcj.uniform.schemes import SCHEMES
@@ -19,8 +22,15 @@ NAME_RULE = "use a letter, then letters, digits, - and _"
 # The default study ranks this example, so it serves any folder that has no copy of its own.
 BASELINE = Script(SHIPPED / OWN / "cnab.py")
 
-# How many arguments a build passes to each of the two functions. Any more are parameters.
-_ARGUMENTS = {"solve": 3, "price": 5}
+_COMPUTED = object()  # stands for a value that is known only once the file runs
+_ARITHMETIC: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
 
 
 class Signature(NamedTuple):
@@ -57,34 +67,46 @@ def require_plain_name(script: Script) -> None:
 
 def declared_order(script: Script) -> float | None:
     """The number that the file assigns to ORDER."""
+    return declared(script, "ORDER")
+
+
+def declared(script: Script, constant: str) -> float | None:
+    """The number that the file assigns to a constant, if it does."""
     for statement in _statements(script):
         match statement:
-            case ast.Assign(
-                [ast.Name("ORDER")], ast.Constant(int(order) | float(order))
-            ) | ast.AnnAssign(ast.Name("ORDER"), _, ast.Constant(int(order) | float(order))):
-                return order
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, value):
+                if name == constant and isinstance(number := _value(value), int | float):
+                    return number
     return None
 
 
 def signature(script: Script) -> Signature:
-    """Which of the two functions the file offers. It may use the other name for a helper."""
+    """Which of the two functions the file offers, and its parameters that have plain defaults."""
+    function, defaults = _offered(script)
+    return Signature(function, {k: v for k, v in defaults.items() if v is not _COMPUTED})
+
+
+def computed_parameters(script: Script) -> tuple[str, ...]:
+    """The parameters whose defaults are known only once the file runs, such as `math.pi`."""
+    _, defaults = _offered(script)
+    return tuple(name for name, default in defaults.items() if default is _COMPUTED)
+
+
+def _offered(script: Script) -> tuple[str, dict[str, Any]]:
+    """The function's name and its parameters. The file may use the other name for a helper."""
     statements = _statements(script)
-    defined = {one.name: one.args for one in statements if isinstance(one, ast.FunctionDef)}
-
-    def is_defined_with(function: str, last_argument: str) -> bool:
-        names = [one.arg for one in _positional(defined[function])] if function in defined else []
-        passed = names[: _ARGUMENTS[function]]
-        return bool(passed) and passed[-1] == last_argument
-
-    if is_defined_with("solve", "grid"):
-        function = "solve"
-    elif is_defined_with("price", "level"):
-        function = "price"
+    defined = {
+        one.name: _signature(one.args)
+        for one in statements
+        if isinstance(one, ast.FunctionDef) and one.name in signatures.ARGUMENTS
+    }
+    usual = [name for name in defined if signatures.has_usual_names(defined[name], name)]
+    if usual:
+        function = "solve" if "solve" in usual else "price"
     else:  # other names for the arguments, or a function that is imported or assigned
         bound = _bound_names(statements)
         function = "price" if "price" in bound and "solve" not in bound else "solve"
-    parameters = _plain_defaults(defined[function], function) if function in defined else {}
-    return Signature(function, parameters)
+    return function, signatures.defaults(defined[function], function) if function in defined else {}
 
 
 def _statements(script: Script) -> list[ast.stmt]:
@@ -94,10 +116,6 @@ def _statements(script: Script) -> list[ast.stmt]:
         raise ValueError(
             f"{script} does not import (line {error.lineno}): SyntaxError: {error.msg}"
         ) from None
-
-
-def _positional(arguments: ast.arguments) -> list[ast.arg]:
-    return [*arguments.posonlyargs, *arguments.args]
 
 
 def _bound_names(statements: Iterable[ast.AST]) -> set[str]:
@@ -115,15 +133,39 @@ def _bound_names(statements: Iterable[ast.AST]) -> set[str]:
     return names
 
 
-def _plain_defaults(arguments: ast.arguments, function: str) -> dict[str, Any]:
-    """The further arguments whose default is a number, a truth value, a text or None."""
-    further = _positional(arguments)[_ARGUMENTS[function] :]
-    # The defaults belong to the last arguments, so the two lists are paired from their ends.
-    positional = list(zip(reversed(further), reversed(arguments.defaults), strict=False))
-    keyword_only = zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True)
-    found = {}
-    for argument, default in [*reversed(positional), *keyword_only]:
-        with suppress(ValueError, TypeError):
-            if default and isinstance(value := ast.literal_eval(default), int | float | str | None):
-                found[argument.arg] = value
-    return found
+def _signature(arguments: ast.arguments) -> inspect.Signature:
+    """As `inspect.signature` would give it, but for defaults that take running the file."""
+    kinds = inspect.Parameter
+    positional = [(one, kinds.POSITIONAL_ONLY) for one in arguments.posonlyargs]
+    ordinary = [(one, kinds.POSITIONAL_OR_KEYWORD) for one in arguments.args]
+    by_name = [(one, kinds.KEYWORD_ONLY) for one in arguments.kwonlyargs]
+    # The defaults of the positional arguments belong to the last of them.
+    required = [None] * (len(positional) + len(ordinary) - len(arguments.defaults))
+    defaults = [*required, *arguments.defaults, *arguments.kw_defaults]
+    return inspect.Signature(
+        [
+            inspect.Parameter(one.arg, kind, default=_value(default) if default else kinds.empty)
+            for (one, kind), default in zip(
+                [*positional, *ordinary, *by_name], defaults, strict=True
+            )
+        ]
+    )
+
+
+def _value(node: ast.expr | None) -> Any:
+    """A number, a truth value, a text or None; or arithmetic on numbers, such as 1 / 3."""
+    with suppress(KeyError, ArithmeticError):
+        match node:
+            case ast.Constant(int() | float() | str() | None as value):
+                return value
+            case ast.UnaryOp(operation, operand):
+                return _apply(operation, _value(operand))
+            case ast.BinOp(left, operation, right):
+                return _apply(operation, _value(left), _value(right))
+    return _COMPUTED
+
+
+def _apply(operation: ast.AST, *operands: object) -> Any:
+    if not all(isinstance(operand, int | float) for operand in operands):
+        return _COMPUTED
+    return _ARITHMETIC[type(operation)](*operands)

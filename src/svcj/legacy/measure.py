@@ -1,8 +1,6 @@
-"""Measure the true error and the CPU time of a method.
+"""`svcj.yardstick.measure` of version 0.4. `svcj.yardstick.trial` has taken its place."""
 
-A *trial* is one method at one level on one problem. A trial that raises does not stop the others:
-its row has a reason in place of the error and the time.
-"""
+from __future__ import annotations
 
 import math
 import warnings
@@ -10,15 +8,19 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from svcj.methods.interface import PRICE_CONTRACT, NotFinite, Price, WrongAnswer, checked_prices
+from svcj.methods.interface import PRICE_CONTRACT, Price, checked_prices
 from svcj.quote import AccuracyWarning
-from svcj.support import faults, timing
+from svcj.support import timing
 from svcj.support.arrays import Floats
-from svcj.support.refusal import Refusal
+from svcj.support.lazy import pd
+from svcj.support.threads import one_thread
+from svcj.yardstick import verdicts
 from svcj.yardstick.problems import Problem
+from svcj.yardstick.reasons import FAILED as FAILED
+from svcj.yardstick.reasons import NOT_PRICED as NOT_PRICED
+from svcj.yardstick.reasons import REFUSED as REFUSED
+from svcj.yardstick.reasons import reason_for
 
-# How a reason begins. Only the last is a fault of the method.
-NOT_PRICED, REFUSED, FAILED = "not priced", "refused", "failed"
 COLUMNS = ("error", *timing.COLUMNS, "reason")
 RANKING_COLUMNS = ("problem", "method", "level", "error", "seconds", "reason")
 
@@ -84,13 +86,50 @@ class _Guarded:
             self.reason = reason_for(error)
 
 
-def reason_for(error: BaseException) -> str:
-    """The text of the column `reason`, for what a method raised."""
-    message = " ".join(str(error).split())
-    if isinstance(error, NotImplementedError):
-        return f"{NOT_PRICED}: {message or 'the method does not take this contract'}"
-    if isinstance(error, WrongAnswer | NotFinite):
-        return f"{FAILED}: it {message}"
-    if isinstance(error, Refusal) or faults.is_deliberate(error):
-        return f"{REFUSED}: {message}"
-    return f"{FAILED}: {type(error).__name__}{faults.place(error)}: {message}"
+# From `svcj.yardstick.checking`.
+
+
+def table(
+    name: str, method: Price, problems: Sequence[Problem], levels: Sequence[int], tol: float
+) -> pd.DataFrame:
+    """A row for each problem and level. `tol` is that of the references which are not exact."""
+    rows = []
+    with one_thread():
+        for problem in problems:
+            found = _rows(method, problem, levels, tol)
+            rows += [{"problem": problem.name, "method": name} | row for row in found]
+    return pd.DataFrame(rows, columns=RANKING_COLUMNS)
+
+
+def _rows(method: Price, problem: Problem, levels: Sequence[int], tol: float) -> list[Row]:
+    # A reference price takes seconds, so it is found only for a method that takes the contract.
+    if levels and not problem.has_exact_price and (reason := _declines(method, problem, levels[0])):
+        return [{"level": level} | absent(reason) for level in levels]
+    return _levels(problem, problem.true_prices(tol), method, levels, repeats=1)
+
+
+def _declines(method: Price, problem: Problem, level: int) -> str:
+    """The method's reason for not pricing this contract, or "" if it has none."""
+
+    def trial() -> float:
+        method(problem.model, problem.option, *problem.points(), level)
+        return 0  # a trial returns its error, which is of no interest here
+
+    reason: str = measured([trial], repeats=1)[0]["reason"]
+    return reason if reason.startswith(NOT_PRICED) else ""
+
+
+def stalling(
+    found: pd.DataFrame, problems: Sequence[Problem], tol: float, floor: float = 0
+) -> list[str]:
+    """The names of the problems on which the error does not fall."""
+    return [
+        problem.name
+        for problem in problems
+        if verdicts.stalls(
+            found["error"][found["problem"] == problem.name], max(floor, problem.floor(tol))
+        )
+    ]
+
+
+_levels = levels  # the functions above have an argument of that name

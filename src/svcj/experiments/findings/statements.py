@@ -16,17 +16,15 @@ from svcj.experiments.closures import tables as closures
 from svcj.experiments.closures.tables import CURED
 from svcj.experiments.convergence.tables import peak
 from svcj.experiments.resolution import law
-from svcj.experiments.robustness.tables import BESIDES_WIDTH, UNSTABLE, counted
+from svcj.experiments.robustness.tables import BESIDES_WIDTH, counted
 from svcj.model import Model, family
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
 from svcj.uniform.schemes import SCHEMES
 from svcj.uniform.spectrum import width
 
-_UNMOVED = 0.1  # a change that shifts an error by less than this share of it has no part in it
 _NEAR_STRIKE = 0.7  # in x
 _MOST_SCATTER = 3  # the factor within which curves count as one
-_CLEAR_RISE = 0.3  # of an order
 _FEWEST_HELD_OUT = 10  # models, before a bound that none of them exceeds counts as tested
 
 
@@ -88,7 +86,7 @@ class Evidence:
 
     def cure_error(self, variant: str, column: str = "linf_exact") -> float:
         """Of one variant of the repair, on the finest mesh."""
-        variants = closures.named_cures(self["repair"])
+        variants = closures.named_variants(self["repair"])
         if variant not in variants:
             raise NotBuilt
         return float(variants[variant][column].iloc[-1])
@@ -121,14 +119,6 @@ def only_the_interior_has_order(e: Evidence) -> bool:
     return verdict != claims.REPRODUCED and all(order >= 4 * SHARE for order in inner)
 
 
-@finding
-def top_edge_lowers_order(e: Evidence) -> bool:
-    usual, raised = (
-        finest_pair(rows, "l2_exact_interior") for _, rows in e["top_edge"].groupby("y_max")
-    )
-    return raised > usual + _CLEAR_RISE
-
-
 def _peak_is_low_and_near_the_strike(e: Evidence) -> bool:
     top, variances = peak(e["error_map"]), e["error_map"]["variance"]
     return bool(abs(top["x"]) <= _NEAR_STRIKE and top["variance"] <= variances.quantile(0.1))
@@ -140,19 +130,9 @@ def stencil_has_order(e: Evidence) -> bool:
 
 
 @finding
-def exact_data_fall_short(e: Evidence) -> bool:
-    return e.order_share("exact", e.highest) < SHARE
-
-
-@finding
 def rule_costs_order(e: Evidence) -> bool:
     """On one domain, exact data give the full order and extrapolation does not."""
     return e.order_share("extrapolated", e.highest) < SHARE <= e.order_share("exact", e.highest)
-
-
-@finding
-def two_domains(e: Evidence) -> bool:
-    return e.here < e.highest * (1 - 1e-9)
 
 
 @finding
@@ -180,22 +160,10 @@ def edges_leave_the_remainder(e: Evidence) -> bool:
 
 
 @finding
-def edges_are_cleared(e: Evidence) -> bool:
-    return all(abs(e.left_by(change) - 1) < _UNMOVED for change in ("wider", "taller", "larger"))
-
-
-@finding
 def variance_jumps_leave_the_remainder(e: Evidence) -> bool:
     """It peaks on the top row, and goes both with the variance jump and on a larger domain."""
     on_top = e["closure_checks"].set_index("change")["peak_on_top"]["larger"]
     return bool(on_top and e.left_by("bates") < CURED and edges_leave_the_remainder(e))
-
-
-@finding
-def equation_gains(e: Evidence) -> bool:
-    """On the shared nodes, the repair lowers the error by a tenth, and beyond the error in time."""
-    above, _, closed = e.cure_errors()
-    return closures.is_gain(above, closed, e["repair"])
 
 
 @finding
@@ -206,22 +174,10 @@ def equation_cures(e: Evidence) -> bool:
 
 
 @finding
-def equation_gains_little(e: Evidence) -> bool:
-    above, _, closed = e.cure_errors()
-    return closed >= CURED * above
-
-
-@finding
 def moving_the_row_is_the_cure(e: Evidence) -> bool:
     above, moved, closed = e.cure_errors()
     both_cure = e.cuts_to_a_third(above, moved) and e.cuts_to_a_third(above, closed)
     return both_cure and closed >= CURED * moved
-
-
-@finding
-def equation_beats_extrapolation(e: Evidence) -> bool:
-    _, moved, closed = e.cure_errors()
-    return e.cuts_to_a_third(moved, closed)
 
 
 @finding
@@ -241,16 +197,6 @@ def curves_collapse(e: Evidence) -> bool:
     """The width brings the errors near one line, and clearly nearer than they are without it."""
     found = law.fit(e["resolution"])
     return found is not None and found.scatter <= min(_MOST_SCATTER, found.unscaled_scatter / 2)
-
-
-@finding
-def curves_stay_apart(e: Evidence) -> bool:
-    return law.fit(e["resolution"]) is not None and not curves_collapse(e)
-
-
-@finding
-def too_few_fine_meshes(e: Evidence) -> bool:
-    return law.fit(e["resolution"]) is None
 
 
 @finding
@@ -280,23 +226,6 @@ def own_model_is_unresolved(e: Evidence) -> bool:
 
 
 @finding
-def verdict_is_the_same_throughout(e: Evidence) -> bool:
-    verdicts = counted(e["robustness"])["verdict"]
-    return len(verdicts) > 1 and set(verdicts) == {e.verdict}
-
-
-@finding
-def verdict_depends_on_the_settings(e: Evidence) -> bool:
-    return bool(set(counted(e["robustness"])["verdict"]) - {e.verdict, UNSTABLE})
-
-
-@finding
-def some_settings_lie_outside_the_source(e: Evidence) -> bool:
-    y_min = e["robustness"]["y_min"]
-    return bool(y_min.min() == 0 < y_min.max())
-
-
-@finding
 def width_changes_no_verdict(e: Evidence) -> bool:
     verdicts = e["robustness"].groupby(BESIDES_WIDTH)["verdict"]
     return bool(verdicts.size().max() > 1 and verdicts.nunique().max() == 1)
@@ -308,20 +237,27 @@ def reproduced_somewhere(e: Evidence) -> bool:
     return family(e.model) == "svcj" and claims.REPRODUCED in verdicts
 
 
-def judged(evidence: Evidence) -> dict[str, bool]:
+def judge(tests: Mapping[str, Test], evidence: Evidence) -> dict[str, bool]:
+    """Whether each finding holds."""
+
     def holds(test: Test) -> bool:
         try:
             return bool(test(evidence))
         except NotBuilt:
             return False
 
-    return {name: holds(test) for name, test in FINDINGS.items()}
+    return {name: holds(test) for name, test in tests.items()}
 
 
-def table(
-    sources: Mapping[str, Table], model: Model, maturity: float, here: float, audited: bool
+def tabulate(
+    tests: Mapping[str, Test],
+    sources: Mapping[str, Table],
+    model: Model,
+    maturity: float,
+    here: float,
+    audited: bool,
 ) -> pd.DataFrame:
     evidence = Evidence(
         {name: one.read() for name, one in sources.items()}, model, maturity, here, audited
     )
-    return pd.DataFrame(judged(evidence).items(), columns=["finding", "holds"])
+    return pd.DataFrame(judge(tests, evidence).items(), columns=["finding", "holds"])
