@@ -55,3 +55,18 @@ def test_an_edit_of_lanes_or_of_the_options_compiles_again(tmp_path):
     assert run() == "4 lanes compiled"
     edit("support/compiling.py", '"error_model": "numpy"', '"error_model": "python"')
     assert run() == "raised compiled"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_an_emptied_cache_file_is_made_again(tmp_path, ending):
+    (tmp_path / "loop.py").write_text(LOOP)
+
+    def run():
+        command = [sys.executable, "-c", PROGRAM.replace("svcj.loop", "loop")]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()[-1]
+
+    run()
+    (path,) = tmp_path.glob(f"__pycache__/*.{ending}")
+    path.write_bytes(b"")
+    assert run() == "compiled"

@@ -67,7 +67,7 @@ else:
 
     def __getattr__(name: str) -> object:
         if name == "__version__":
-            return import_module("importlib.metadata").version("svcj")
+            return import_module("svcj.support.version").VERSION
         if name in _HOMES:
             return import_module(f"svcj.{name}")
         for home, names in _HOMES.items():

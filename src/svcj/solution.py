@@ -414,6 +414,12 @@ def contract(model: dict[str, Any], option: dict[str, Any]) -> tuple[Model, Opti
     return Model(**model), Option(**terms)
 
 
+def settings(discretisation: dict[str, Any]) -> dict[str, Any]:
+    """All of them. Version 0.4 stored those that a user's scheme never read only under `unused`."""
+    whole: dict[str, Any] = discretisation | discretisation.get("unused", {})
+    return whole
+
+
 def _solution(meta: dict[str, Any], arrays: dict[str, Floats]) -> Solution:
     """From the contents of a file. What is left of `meta` is the discretisation."""
     spot, variance, price = arrays["spot"], arrays["variance"], arrays["price"]
@@ -428,7 +434,7 @@ def _solution(meta: dict[str, Any], arrays: dict[str, Floats]) -> Solution:
         model=model,
         option=option,
         packages=meta.pop("packages", {}),
-        discretisation=meta,
+        discretisation=settings(meta),
         spot=spot,
         variance=variance,
         price=price,

@@ -169,7 +169,7 @@ def test_a_grid_of_a_method_is_an_ordinary_file_with_its_parameters(write):
         ("svcj.solve(model, option, 'hoc', grid).price", {"steps", "closure", "jump_evaluation"}),
     ],
 )
-def test_only_the_settings_that_a_scheme_reads_are_reported(write, body, reported):
+def test_a_grid_has_every_setting_and_names_those_that_its_scheme_never_read(write, body, reported):
     script = write(
         "mine.py", f"import numpy as np, svcj\ndef solve(model, option, grid): return {body}"
     )
@@ -177,9 +177,10 @@ def test_only_the_settings_that_a_scheme_reads_are_reported(write, body, reporte
     job = plan.cached[plan.grid({"h": 0.4, "closure": "neumann"})]
     job.call(job.path)
     names = {"steps", "closure", "jump_evaluation"}
-    assert names & svcj.load(job.path).meta.keys() == reported
+    meta = svcj.load(job.path).meta
+    assert (names - meta.keys(), names - meta.get("unused", {}).keys()) == (set(), reported)
     (row,) = svcj.grids().dropna(axis="columns").to_dict("records")
-    assert (names & row.keys(), row["current"]) == (reported, True)
+    assert (names - row.keys(), row["closure"], row["current"]) == (set(), "neumann", True)
     assert script.path.exists()
 
 
@@ -227,3 +228,8 @@ def test_cure_treats_a_refusal_and_a_failure_as_the_ranking_does(write):
     assert reasons["fitted"].startswith("refused: vol_of_vol is 0")
     assert reasons["cnab"].startswith("failed: IndexError (cnab.py, line 1)")
     assert Table(plan.table("cure")).read().query("curve == 'sheared'")["error"].min() < 1e-3
+
+
+def test_the_closures_are_checked_for_both_schemes():
+    (checks,) = planned().jobs["tabulate_closure_checks"].call.args[0].args
+    assert [check.before.run.scheme for check in checks[:12]] == ["hoc", "central"] * 6

@@ -101,7 +101,7 @@ def test_a_rule_follows_its_input_params_and_code(project, tmp_path, release):
         assert list(svcj.grids(project.root).query("rho == -0.9")["studies"]) == [["tiny"]]
 
 
-@pytest.mark.parametrize("release", ["f93f9b6", "03f1fd7"])
+@pytest.mark.parametrize("release", ["f93f9b6", "03f1fd7", "2b23937"])
 def test_a_released_folder_builds_as_it_is_and_an_upgrade_renews_it(tmp_path, capsys, release):
     study = Project(released(release, tmp_path / "old"))
     before = pd.read_csv(study.root / TABLE)["l2"]

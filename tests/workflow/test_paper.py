@@ -232,3 +232,16 @@ def typeset_with(built, own_files, home):
         shutil.copy(path, home / "paper" / name)
     typeset(prose.sources(home) | generated(built), home / "paper.pdf")
     return home / "paper.pdf"
+
+
+def test_a_users_section_may_use_the_earlier_labels_and_our_names_for_its_own(built, tmp_path):
+    (tmp_path / "first.tex").write_text(
+        r"\newcommand{\code}[2]{#1#2}\newcommand\references{mine}\newenvironment{problem}{}{}"
+    )
+    (tmp_path / "second.tex").write_text(
+        r"\section{Mine} \ref{sec:schemes}, \ref{sec:replication}, \code{a}{b}, \references, \cnab."
+    )
+    added = {path.name: path for path in sorted(tmp_path.glob("*.tex"))}
+    sources = prose.sources(tmp_path) | generated(built) | added
+    typeset(sources, tmp_path / "paper.pdf", additions=list(added))
+    assert (tmp_path / "paper.pdf").stat().st_size > 100_000  # an undefined reference would raise

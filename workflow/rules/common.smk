@@ -28,5 +28,5 @@ def cached_resources(name):
     }
     is_timing = BUILD.cached_rules[name]
     if is_timing:
-        resources["slurm_extra"] = "'--exclusive'"
+        resources["slurm_extra"] = BUILD.whole_node()
     return resources

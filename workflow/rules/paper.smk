@@ -74,7 +74,8 @@ rule record:
     priority: 10**8
     localrule: True
     run:
-        BUILD.record()
+        with launch.plainly():
+            BUILD.record()
 
 
 rule verify:

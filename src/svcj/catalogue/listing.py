@@ -20,7 +20,7 @@ from svcj.graded.mesh import Size
 from svcj.model import Model, family
 from svcj.option import Option
 from svcj.study import jobs, layout
-from svcj.study.caching import keys
+from svcj.study.caching import keys, provisos
 from svcj.study.caching.sources import Script
 from svcj.study.configuration import hints
 from svcj.study.outputs import Run
@@ -64,7 +64,7 @@ class Header(NamedTuple):
             if (found := meta.pop("format")) <= solution.FORMAT:
                 contract = solution.contract(meta.pop("model"), meta.pop("option"))
                 scheme, version = meta.pop("scheme"), meta.pop("packages", {}).get("svcj", "")
-                header = cls(path, scheme, *contract, meta, shape, version)
+                header = cls(path, scheme, *contract, solution.settings(meta), shape, version)
                 _ = header.label  # this raises now if the header names no mesh
                 return header
         except solution.DAMAGE as cause:
@@ -92,7 +92,6 @@ class Header(NamedTuple):
         if "level" in given:
             low, high = given["moneyness"]
             return MethodRun(method, *contract, given["level"], (low, high), given["variance_max"])
-        given = given | given.get("unused", {})
         grid = Discretisation(**{name: given[name] for name in _OF_UNIFORM if name in given})
         if self.scheme in SCHEMES:
             return UniformRun(self.scheme, *contract, grid)
@@ -104,7 +103,7 @@ class Catalogue:
         """`folder` holds the grids. The studies lie beside it."""
         keys.forget()  # the code may have been edited since this process last made a key
         self.folder, results = folder, folder.absolute().parent
-        self.studies = studies.records(results)
+        self._root, self.studies = results.parent, studies.records(results)
         self.faults: list[str] = []  # why files could not be read
         self._users = studies.users(self.studies)
         # A study that was built with --directory records where its own schemes were.
@@ -135,7 +134,7 @@ class Catalogue:
         }
         if "h" in given:  # a uniform grid, of which earlier releases recorded fewer settings
             given = {field.name: field.default for field in fields(Discretisation)} | given
-        given |= dict.fromkeys(given.pop("unused", ()))
+        given.pop("unused", None)
         parameters = given.get("parameters", {})
         return {
             **dict.fromkeys(COLUMNS),
@@ -191,7 +190,8 @@ class Catalogue:
     def _is_current(self, header: Header) -> bool:
         """Whether today's code and packages would give the grid the key in its name."""
         try:
-            return jobs.solving(header.run(self._scripts)).recipe.key in header.path.name
+            key = jobs.solving(header.run(self._scripts)).recipe.key
+            return key in header.path.name and provisos.hold(header.path, self._root)
         except (KeyError, OSError, ValueError):  # the scheme's file is gone, or broken
             return False
 

@@ -52,9 +52,8 @@ def prune(root: Path, delete: bool) -> Pruning:
 
 def _remove(path: Path) -> None:
     path.unlink(missing_ok=True)
-    if path.suffix == ".csv":
-        for seal in path.parent.glob(stamps.seal(path, "*").name):
-            seal.unlink()
+    for seal in path.parent.glob(stamps.seal(path, "*").name):
+        seal.unlink()
 
 
 def _unused(root: Path, claimed: Collection[str], remarks: list[str]) -> Iterator[Path]:

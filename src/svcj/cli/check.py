@@ -7,6 +7,7 @@ import ctypes
 import math
 import os
 import sys
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -16,9 +17,10 @@ from typing import Any
 from svcj import pipeline
 from svcj.cli import text
 from svcj.experiments.ranking.settings import ProblemEntry, Ranking
-from svcj.study.caching.sources import Script
+from svcj.study.caching.sources import OWN, Script
 from svcj.study.runs.method import Method
 from svcj.study.schemes import methods, own_schemes
+from svcj.support import compiling
 from svcj.support.lazy import pd
 from svcj.yardstick import checking, reasons, verdicts
 from svcj.yardstick.problems import NAMES, Problem
@@ -54,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     levels, tol = arguments.levels or settings.levels, settings.reference_tol
     method = _method(arguments.method, arguments.parameters)
 
-    with _remarks_on_standard_error():
+    with _remarks_on_standard_error(), _own_scratch(method):
         table, stalled = checking.examine(method, problems, levels, tol, _announce)
     doubts = [verdicts.warning(method.name, stalled)] if stalled else []
     orders = {
@@ -105,6 +107,21 @@ def _remarks_on_standard_error() -> Iterator[None]:
         ctypes.CDLL(None).fflush(None)  # C keeps what it prints in a buffer of its own
         os.dup2(ours, 1)
         os.close(ours)
+
+
+@contextmanager
+def _own_scratch(method: Method) -> Iterator[None]:
+    """Give a user's file a new cache for Numba, and a way for spawned processes to import it."""
+    if not isinstance(method.source, Script):
+        yield
+        return
+    with tempfile.TemporaryDirectory() as name, compiling.caching_others_in(Path(name)):
+        Path(name, OWN).symlink_to(method.source.path.parent)  # its folder may have another name
+        sys.path.append(name)
+        try:
+            yield
+        finally:
+            sys.path.remove(name)
 
 
 def _show_warning(message: object, *_: object, **__: object) -> None:

@@ -39,7 +39,7 @@ def slope(quotes: pd.DataFrame) -> float:
 def rates(quotes: pd.DataFrame) -> pd.DataFrame:
     """By maturity: the `rate` of each slope, however absurd, and its uncertainty, `doubt`."""
     found = []
-    for _, line in _nearest(quotes).groupby("maturity"):
+    for _, line in nearest(quotes).groupby("maturity"):
         if len(line) > 1:
             maturity, (discount, doubt) = line["maturity"].iloc[0], _discount(line)
             if discount > 0:
@@ -54,7 +54,7 @@ def implied(quotes: pd.DataFrame, discount: Floats, fallback: Floats) -> tuple[F
     `discount` holds those that are known. Where a rate is uncertain or absurd, `fallback` serves.
     Failing that, the rate is interpolated between the sure ones, or is that of the surest.
     """
-    near = _nearest(quotes.assign(known=discount, fallback=fallback))
+    near = nearest(quotes.assign(known=discount, fallback=fallback))
     given = near.groupby("maturity")[["known", "fallback"]].median()
     maturity = given.index.to_series()
     usual = rates(quotes).loc[lambda found: found["rate"].between(*USUAL_RATES)]
@@ -76,7 +76,8 @@ def span(rates: ArrayLike) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _nearest(quotes: pd.DataFrame) -> pd.DataFrame:
+def nearest(quotes: pd.DataFrame) -> pd.DataFrame:
+    """The pairs from which each expiry's forward is taken."""
     by_size = pairs(quotes).sort_values("gap", key=np.abs, kind="stable")
     return by_size.groupby("maturity").head(_NEAREST)
 

@@ -166,6 +166,11 @@ def _job(option: Option, engine: Any) -> Job:
     if barrier := option.barrier:
         if barrier.monitoring_times:
             raise ValueError("QuantLib's engines watch a barrier continuously: remove the times")
+        if barrier.kind not in _BARRIERS:
+            raise ValueError(
+                f"QuantLib has no engine for a {barrier.kind}: price the plain option and the "
+                "double-knock-out, and take their difference"
+            )
         terms = _BARRIERS[barrier.kind], *barrier.levels, barrier.rebate, _payoff(option), exercise
         kind = ql.DoubleBarrierOption if len(barrier.levels) == 2 else ql.BarrierOption
         contract = kind(*terms)

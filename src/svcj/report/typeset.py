@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import chdir
 from pathlib import Path
 
@@ -26,6 +26,11 @@ BUNDLED = "bundled"
 _LONG_LINES = {"max_print_line": "1000"}  # keeps the log's messages whole
 _FAULTS = re.compile(r"^.*(?:undefined|multiply defined|Missing character).*$", re.MULTILINE)
 _ENTRY = re.compile(r"(@\w+\s*\{\s*([^,\s]+)\s*,[^@]*)")
+_COMMENT = re.compile(r"(?<!\\)%.*")
+_DEFINED = re.compile(
+    r"\\(?:newcommand|providecommand|newenvironment|newtheorem|NewDocumentCommand)"
+    r"\*?\s*\{?\s*\\?([A-Za-z]+)"
+)
 _MOST_PASSES = 6
 
 
@@ -84,7 +89,20 @@ def _add(folder: Path, additions: Sequence[str]) -> None:
     main = (folder / "paper.tex").read_text(errors="replace")
     if sections and not re.search(r"\{(additions|article|report|extras/all)\}", main):
         raise ValueError(r"your paper/paper.tex has no place for in_paper: add \input{additions}")
-    (folder / "additions.tex").write_text("\n".join(sections), encoding="utf-8")
+    lines = [*_give_way(folder, additions), *sections]
+    (folder / "additions.tex").write_text("\n".join(lines), encoding="utf-8")
+
+
+def _give_way(folder: Path, additions: Sequence[str]) -> list[str]:
+    """LaTeX that forgets each command of our notation which a user's section defines anew."""
+
+    def defined_in(names: Iterable[str]) -> set[str]:
+        paths = [folder / name for name in names if name.endswith(".tex")]
+        texts = [path.read_text(errors="replace") for path in paths if path.exists()]
+        return {name for text in texts for name in _DEFINED.findall(_COMMENT.sub("", text))}
+
+    both = defined_in(["notation.tex"]) & defined_in(additions)
+    return [rf"\let\{name}\undefined" for name in sorted(both)]
 
 
 def _place_floats(folder: Path, log: str) -> bool:

@@ -9,6 +9,7 @@ MEASUREMENTS = "results/measurements"
 TIMED = f"{MEASUREMENTS}/timed"
 TRACKED_PAPER = "docs/paper.pdf"
 SCRATCH = ".snakemake/svcj"  # receipts, triggers, locks and claims; no result is kept here
+COMPILED = f"{SCRATCH}/.compiled"  # what Numba makes of a user's code, by its digest
 REFUSALS = f"{SCRATCH}/.refusals"  # why a grid could not be solved, by its name
 
 

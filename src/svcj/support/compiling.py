@@ -8,14 +8,19 @@ a digest of everything that can shape the code.
 
 import ast
 import hashlib
+import os
+import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., None])
+
+_OUR_CACHE = "SVCJ_NUMBA_CACHE_DIR"  # in the environment: what NUMBA_CACHE_DIR was at first
 
 _OPTIONS = {
     "error_model": "numpy",  # a division by 0 gives inf, so no division needs a test
@@ -35,10 +40,45 @@ def compiled(function: Function) -> Function:
     import numba
 
     function.__qualname__ += "_" + _digest(function.__module__)
+    others = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = os.environ.get(_OUR_CACHE, others)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can hold the cache
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = others
+    _remove_damaged(Path(dispatcher.stats.cache_path), function.__qualname__)
+    return cast(Function, dispatcher)
+
+
+def _remove_damaged(folder: Path, function: str) -> None:
+    """Numba fails on a cache file that was cut short. A whole one ends as every pickle does."""
+    for path in folder.glob(f"*.{function}-*.nb[ic]"):
+        with suppress(OSError):
+            if not path.read_bytes().endswith(pickle.STOP):
+                path.unlink()
+
+
+@contextmanager
+def caching_others_in(folder: Path) -> Iterator[None]:
+    """Have Numba keep the machine code of any function but ours in this folder.
+
+    A user's compiled function goes stale as ours would, so each version of it needs a new folder.
+    """
+    os.environ[_OUR_CACHE] = usual = os.environ.get("NUMBA_CACHE_DIR", "")
+    _set_cache(str(folder))
+    try:
+        yield
+    finally:
+        _set_cache(usual)
+        del os.environ[_OUR_CACHE]
+
+
+def _set_cache(folder: str) -> None:
+    os.environ["NUMBA_CACHE_DIR"] = folder  # for any process that this one starts, too
+    if numba := sys.modules.get("numba"):
+        numba.config.CACHE_DIR = folder
 
 
 def _digest(module_name: str) -> str:

@@ -1,10 +1,16 @@
 """Atomic writes: a reader finds the whole file or none."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+_FIXES = {
+    **dict.fromkeys([errno.ENOSPC, errno.EDQUOT, errno.EFBIG], "Free some space, as by svcj prune"),
+    **dict.fromkeys([errno.EROFS, errno.EACCES, errno.EPERM], "Make that folder writable"),
+}
 
 
 @contextmanager
@@ -27,3 +33,11 @@ def write(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Write a whole file atomically. Text is written as UTF-8."""
     with atomic(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
+
+
+def hindrance(error: BaseException) -> str:
+    """One line for an error that says that a file cannot be written. Empty for any other error."""
+    if not isinstance(error, OSError) or error.errno not in _FIXES:
+        return ""
+    place = os.path.relpath(Path(error.filename).parent) if error.filename else "results"
+    return f"cannot write in {place}: {error.strerror}. {_FIXES[error.errno]}, and run again"

@@ -8,6 +8,25 @@ from contextvars import ContextVar
 _listener: ContextVar[Callable[[int, int], None] | None] = ContextVar("listener", default=None)
 
 
+_doing: ContextVar[Callable[[str], None] | None] = ContextVar("doing", default=None)
+
+
+def announce(activity: str) -> None:
+    """Say what is about to run, so that it can be named if it crashes or takes long."""
+    if listener := _doing.get():
+        listener(activity)
+
+
+@contextmanager
+def noting(listener: Callable[[str], None]) -> Iterator[None]:
+    """Have `announce` call the listener."""
+    token = _doing.set(listener)
+    try:
+        yield
+    finally:
+        _doing.reset(token)
+
+
 def steps(count: int) -> Iterator[int]:
     """As range(count). After each step, it tells the listener that `reporting` has set, if any."""
     listener = _listener.get()

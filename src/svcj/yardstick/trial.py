@@ -14,7 +14,7 @@ import numpy as np
 
 from svcj.methods.interface import PRICE_CONTRACT, checked_prices
 from svcj.quote import AccuracyWarning
-from svcj.support import timing
+from svcj.support import progress, timing
 from svcj.support.arrays import Floats
 from svcj.yardstick.problems import Problem
 from svcj.yardstick.reasons import reason_for
@@ -117,6 +117,9 @@ class _Call:
         self.pairing, self._truth = pairing, truth
         self._reason = pairing.problem.no_truth
         self._job = None if self._reason else pairing.method.job(pairing.problem, pairing.setting)
+        problem, method, setting = pairing
+        place = f" on the problem {problem.name}" if problem.name else ""
+        self._activity = f"{method.name}{place}, at {method.describe(setting)['setting']}"
         self._prices: Floats | None = None
         self._error = math.nan
 
@@ -124,6 +127,7 @@ class _Call:
         """Returns the facts of the job's answer."""
         if self._reason or self._job is None:
             return {}
+        progress.announce(self._activity)
         try:
             returned = self._job()
             answer, facts = returned if isinstance(returned, Answer) else (returned, {})

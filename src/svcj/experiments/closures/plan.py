@@ -49,8 +49,7 @@ def plan(study: Study) -> Rules:
         for scheme in schemes
     ]
     errors = study.table("closures", tables.closures, variants, config.interior)
-    of_first_scheme = [ladder for ladder in variants if ladder.reference.run.scheme == schemes[0]]
-    checked = study.table("closure_checks", tables.checks, _checks(study, of_first_scheme))
+    checked = study.table("closure_checks", tables.checks, _checks(study, variants))
     caption = (
         "Each rule on the lowest row: the largest error on the whole grid, against the variant's "
         "own fine grid (left) and against the exact price (right)."
@@ -74,8 +73,10 @@ def _checks(study: Study, variants: list[Ladder]) -> list[tables.Check]:
     """Whether the time step or the other edges, and not the rule, could explain the errors."""
     finest = [ladder.grids[-1] for ladder in variants]
     checks = [tables.Check(tables.TIME, grid, _halved(study, grid)) for grid in finest]
-    # Exact data on the highest domain give the smallest errors, which are the easiest to disturb.
-    best = variants[-1]
+    # The first scheme, with exact data on the highest domain, has the smallest errors. Those are
+    # the easiest to disturb.
+    scheme = variants[0].reference.run.scheme
+    *_, best = (ladder for ladder in variants if ladder.reference.run.scheme == scheme)
     grid, fine_grids = best.grids[-1], (best.reference, _halved(study, best.reference))
     checks.append(tables.Check(tables.TIME_OF_BOTH, grid, _halved(study, grid), fine_grids))
     return checks + _other_edges(study, grid)

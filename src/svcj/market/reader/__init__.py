@@ -6,5 +6,6 @@
 4. `selection`    selects the rows of one underlying and one day.
 5. `meaning/`     settles maturities, units, and whether a number is a price or a volatility.
 6. `forwards`     finds each quote's forward and discount.
-7. `crosschecks`  checks the result against whatever else the file holds.
+7. `crosschecks`  checks the result against whatever else the file holds. `staleness` does so for
+                  the forwards that come from parity.
 """

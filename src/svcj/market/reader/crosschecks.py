@@ -86,9 +86,10 @@ def volatilities(draft: Draft) -> None:
     is_near = distance.groupby(table["maturity"]).rank(method="first") <= _NEAREST
     level = table["volatility"][is_near].median()
     if not _LOW < level < _HIGH:
+        suspects = "date, spot, the units" if draft.has_prices else "volatility_unit"
         fault = (
             f"the volatility at the money comes out as {level:.1%}, from "
-            f"{draft.heading(*draft.source)}: check date, spot, the units and columns"
+            f"{draft.heading(*draft.source)}: check {suspects} and columns"
         )
         if level > _ABSURD:
             raise ValueError(f"{draft.name}: {fault}")

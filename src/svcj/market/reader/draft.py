@@ -54,10 +54,15 @@ class Draft:
         argument = "rate_unit" if is_rate else "volatility_unit"
         values, unit = self.columns.numbers(name), getattr(self.reading, argument)
         bare = values.notna() & ~self.columns.text(name).str.contains("%")
-        is_deribit = self.columns.is_deribit and name.endswith("volatility")
-        if unit is None and (self.columns.says_percent(name) or is_deribit or not bare.any()):
-            unit = "percent"
         typical = values[bare & (values != 0)].abs().median()
+        # Some exchanges of coins give percent. But no coin is as calm as 2.5%, and none is usually
+        # as wild as 250%, so there the size tells.
+        is_a_coins = self.columns.is_deribit and name.endswith("volatility")
+        is_percent = self.columns.says_percent(name) or (
+            is_a_coins and typical > LARGEST_VOLATILITY
+        )
+        if unit is None and (is_percent or not bare.any()):
+            unit = "percent"
         if unit is None and typical > (_LARGEST_RATE if is_rate else LARGEST_VOLATILITY):
             raise ValueError(
                 f"{self.name} has a {name if is_rate else 'volatility'} of about {typical:g} under "

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from svcj.market import black
-from svcj.market.reader import crosschecks, forwards, selection
+from svcj.market.reader import crosschecks, forwards, selection, staleness
 from svcj.market.reader.arguments import Range, Reading
 from svcj.market.reader.cells.fields import Fields, is_header
 from svcj.market.reader.columns import matrix
@@ -160,6 +160,7 @@ def parse(data: bytes | pd.DataFrame, name: str, reading: Reading) -> pd.DataFra
         if draft.has_prices:
             units.settle_prices(draft)
         forwards.add(draft)
+        staleness.check(draft)
         _filter(draft)
         crosschecks.forwards(draft)
         _invert(draft)

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 
 from svcj.study.caching import sources
 from svcj.study.handles import File
-from svcj.support.version import versions
+from svcj.support.version import distributions, versions
 
 # A new version of a numerical library can change a number, so it changes the keys of grids. A new
 # version of a presenting library changes only the keys of tables, figures and PDFs.
@@ -95,8 +95,7 @@ def _software(
 ) -> tuple[sources.Code, str, dict[str, str]]:
     """The code that these modules and scripts import, its digest, and its libraries' versions."""
     code = sources.imported_by(modules, scripts)
-    if scripts:  # any library that the user's code brings in may change its numbers
-        with_scripts = sources.imported_by(frozenset({"svcj"}), scripts).libraries
-        without_scripts = sources.imported_by(frozenset({"svcj"})).libraries
-        libraries |= with_scripts - without_scripts - sys.stdlib_module_names
-    return code, code.digest, versions(*sorted(code.libraries & libraries))
+    # Any library that the user's code imports may change its numbers, and so may those it needs.
+    others = code.own_libraries - NUMERICAL - sys.stdlib_module_names
+    counted = (code.libraries & libraries) | distributions(others)
+    return code, code.digest, versions(*sorted(counted))

@@ -1,6 +1,8 @@
 """Which code a job imports, and a digest of what that code does."""
 
 import hashlib
+import os
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -32,11 +34,12 @@ class Fingerprint(NamedTuple):
 
 
 class Code(NamedTuple):
-    """All the source that a job can import."""
+    """All the source that a job can import, and the data that goes with it."""
 
     files: dict[Path, Fingerprint]
     libraries: frozenset[str]  # the other packages that the files import
     folders: frozenset[Path] = frozenset()  # of the scripts
+    own_libraries: frozenset[str] = frozenset()  # the packages that the user's files import
 
     @property
     def digest(self) -> str:
@@ -76,24 +79,56 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
+def file_digest(path: str | Path) -> str | None:
+    """None for a file that cannot be read."""
+    try:
+        return digest(Path(path).read_bytes())
+    except OSError:
+        return None
+
+
 @cache
 def imported_by(roots: frozenset[str], scripts: frozenset[Script] = frozenset()) -> Code:
-    """The named modules and the scripts, and all that they can import, also inside a function.
-
+    """The named modules and the scripts, all that they can import, and the scripts' data.
     Each file is read once in a process, so all the keys of a plan see one version of it.
     """
     waiting = {_Import(root, _OUR_HOME) for root in roots}
     waiting |= {_Import(f"{OWN}.{one.path.stem}", one.path.parent.parent) for one in scripts}
     seen = set(waiting)
     files: dict[Path, Fingerprint] = {}
-    libraries: set[str] = set()
+    libraries, own_libraries = set[str](), set[str]()
     while waiting:
-        effect = _effect(waiting.pop())
+        effect = _effect(one := waiting.pop())
         files.update(effect.files)
         libraries |= effect.libraries
+        if one.home != _OUR_HOME:
+            own_libraries |= effect.libraries
         waiting |= effect.further - seen
         seen |= effect.further
-    return Code(files, frozenset(libraries), frozenset(script.path.parent for script in scripts))
+    folders = frozenset(script.path.parent for script in scripts)
+    for folder in folders:
+        files.update(_data_in(folder))
+    return Code(files, frozenset(libraries), folders, frozenset(own_libraries))
+
+
+@cache
+def _data_in(folder: Path) -> dict[Path, Fingerprint]:
+    """Every file below a folder that is not Python source: we cannot tell which a method reads.
+
+    Hidden files and backups are left out, since editors keep rewriting them.
+    """
+    found, visited = {}, set()
+    for place, inner, names in os.walk(folder, followlinks=True):
+        if (real := os.path.realpath(place)) in visited:  # a link leads back
+            inner.clear()
+            continue
+        visited.add(real)
+        inner[:] = sorted(name for name in inner if name[0] != "." and name != "__pycache__")
+        for path in (Path(place, name) for name in names if name[0] != "."):
+            if path.is_file() and not path.name.endswith((".py", "~")):
+                with suppress(OSError):  # then no method can read it either
+                    found[path] = _fingerprint(path, path.read_bytes())
+    return found
 
 
 @cache
@@ -116,7 +151,7 @@ def _effect(one: _Import) -> _Effect:
 
 def forget() -> None:
     """Read the files afresh, as a process that outlives an edit must."""
-    for memory in (imported_by, _effect, _listing, _path, _module):
+    for memory in (imported_by, _data_in, _effect, _listing, _path, _module):
         memory.cache_clear()
 
 

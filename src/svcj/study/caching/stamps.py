@@ -21,20 +21,20 @@ _CLOCK_STEP = 2  # seconds: the coarsest file systems keep times no finer than t
 
 def digest(path: str) -> str | None:
     """None for a file that cannot be read."""
-    try:
-        return sources.digest(Path(path).read_bytes())
-    except OSError:
-        return None
+    return sources.file_digest(path)
 
 
 def digests(paths: Iterable[str], of: Callable[[str], str | None] = digest) -> Digests:
     return {path: of(path) for path in paths}
 
 
-def write(folder: str, job: Job, inputs: Digests) -> None:
-    """Stamp a finished job. `inputs` has the digests that were taken before it ran."""
+def write(folder: str, job: Job, inputs: Digests, origin: object = None) -> None:
+    """Stamp a finished job. `inputs` has the digests that were taken before it ran.
+
+    `origin` is kept for the study's record.
+    """
     stamp = {"key": job.recipe.key, "inputs": inputs, "outputs": digests(job.paths)}
-    files.write(_path(folder, job.rule), json.dumps(stamp))
+    files.write(_path(folder, job.rule), json.dumps(stamp | {"origin": origin}))
 
 
 def objection(folder: str, job: Job, of: Callable[[str], str | None]) -> str | None:

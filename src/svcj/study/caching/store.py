@@ -13,7 +13,7 @@ from pathlib import Path
 
 from svcj import solution
 from svcj.study import layout
-from svcj.study.caching import locks, stamps
+from svcj.study.caching import locks, provisos, stamps
 from svcj.study.caching.claims import Claim
 from svcj.study.experiment import Work
 from svcj.study.jobs import CachedJob
@@ -38,7 +38,9 @@ class Store:
         self.jobs: dict[str, list[CachedJob]] = {}
         self._receipts: dict[str, str] = {}  # by the path of the cached file
         self._present: set[str] = set()  # the files that were there when the build began
-        self._kept: set[str] = set()  # those of them that are neither damaged nor forced
+        self._kept: set[str] = (
+            set()
+        )  # those of them that are whole, not forced, and true to their provisos
         self.met: set[str] = set()  # the files that another study made while this one ran
         self.add(work.cached.values())
 
@@ -117,10 +119,12 @@ class Store:
                 return
             draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.part")
             try:
-                pool.run(partial(job.call, str(draft)), job.recipe, log)
+                # The path is absolute, since a user's method may change the working folder.
+                read = pool.run(partial(job.call, str(draft.absolute())), job.recipe, log)
                 if target.suffix != ".npz":
                     stamps.seal(target, stamps.digest(str(draft))).touch()
                 if replaces or not target.exists():
+                    provisos.note(target, draft, read)
                     draft.replace(target)
             except pool.JobRefused as reason:
                 if job.path not in self._work.optional:
@@ -130,7 +134,7 @@ class Store:
                 draft.unlink(missing_ok=True)
 
     def _is_kept(self, path: str) -> bool:
-        if self._forced and path in self._forced:
+        if (self._forced and path in self._forced) or not provisos.hold(Path(path)):
             return False
         if not path.endswith(".npz"):
             return stamps.seal(Path(path), stamps.digest(path)).exists()

@@ -6,6 +6,7 @@ Nothing here imports Snakemake. `launch.py` adds what does.
 import json
 import re
 import sys
+import threading
 from collections.abc import Callable, Collection
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -32,6 +33,8 @@ class Build:
         self._scratch = f"{layout.SCRATCH}/{plan.config.name}"
         self.store = Store(self._scratch, plan)
         self._in_use: set[str] = set()  # the cached files that the study's record lists
+        self._has_earlier_files = False  # whether it lists any files of earlier builds
+        self._recording = threading.Lock()  # jobs run in threads
 
     # Grids and measurements, in the cache that all studies share.
 
@@ -165,9 +168,15 @@ class Build:
         inputs = stamps.digests(job.inputs)
         pool.run(partial(job.call, *job.paths), job.recipe, log)
         if job.paths:
-            stamps.write(self.plan.folder, job, inputs)
+            stamps.write(self.plan.folder, job, inputs, self._origin)
         if rule == "paper" and not self.plan.has_supplement:
             stamps.withdraw(self.plan.folder, "supplement")  # it belonged to the former paper
+        if self._has_earlier_files:  # the record must be true at once, since the build may fail
+            self.record()
+
+    @cached_property
+    def _origin(self) -> dict[str, Any]:
+        return provenance.origin(self.plan.record.call.args[0])
 
     # The study as a whole.
 
@@ -190,8 +199,17 @@ class Build:
     def record(self) -> None:
         """Write `provenance.json`. Without a `start`, it lists every planned file as in use."""
         job = self.plan.record
-        job.call(*job.paths, self._in_use or self.plan.cached)
-        stamps.write(self.plan.folder, job, {})
+        current = {rule for rule, objection in self.objections.items() if not objection}
+        with self._recording:
+            earlier = provenance.of_earlier_builds(self.plan.folder, job.call.args[0], current)
+            self._has_earlier_files = bool(earlier)
+            job.call(*job.paths, self._in_use or self.plan.cached, earlier)
+            stamps.write(self.plan.folder, job, {})
+
+    def finish(self) -> None:
+        """Bring the record up to date with the jobs that other processes ran, as on a cluster."""
+        if self._has_earlier_files:
+            self.record()
 
 
 def stop(fault: object, *_: object) -> NoReturn:

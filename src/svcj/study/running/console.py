@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
@@ -40,14 +41,17 @@ class Compact(logging.Filter):
         silent: bool,
         ours: Container[str] = (),
         whole: bool = False,
+        whole_failures: bool = False,
     ) -> None:
         """`ours` has the names of our rules. With `whole`, nothing is left out.
 
+        With `whole_failures`, a failed job gets Snakemake's own account, which can show its log.
         With `silent`, the filter adds no line of its own. `idle` is not used, and is accepted for
         callers of earlier releases.
         """
         super().__init__()
         self._silent, self._ours, self._whole = silent, ours, whole
+        self._whole_failures = whole_failures
         self._start = self._last_progress = time.monotonic()
         self._shown: set[str] = set()
 
@@ -66,8 +70,7 @@ class Compact(logging.Filter):
             case LogEvent.JOB_INFO:
                 return facts["rule_name"] not in self._ours
             case LogEvent.JOB_ERROR if facts["rule_name"] in self._ours:
-                logs = ", ".join(facts["log"])
-                return self._reword(record, f"{facts['rule_name']} failed; its log is {logs}")
+                return self._whole_failures or self._reword(record, _failure(facts))
             case LogEvent.ERROR if wrapped := [fault for fault in _faults if fault in text]:
                 record.msg, record.args = f"Error: {max(wrapped, key=len)}", ()
                 return self._is_new(record.msg)
@@ -92,6 +95,13 @@ class Compact(logging.Filter):
         is_new = line not in self._shown
         self._shown.add(line)
         return is_new
+
+
+def _failure(facts: dict[str, Any]) -> str:
+    """One line for a failed job, and what its executor says of it, such as a cluster's TIMEOUT."""
+    line = f"{facts['rule_name']} failed; its log is {', '.join(facts['log'])}"
+    details = [f"{name}: {value}" for name, value in (facts.get("aux") or {}).items()]
+    return "\n  ".join(filter(None, [line, str(facts.get("rule_msg") or "").strip(), *details]))
 
 
 def summary(build: Build, wanted: Iterable[str], made: Iterable[str]) -> Iterator[str]:

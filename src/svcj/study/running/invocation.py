@@ -2,14 +2,14 @@
 
 Snakemake gives every Snakefile an object called `workflow`, but documents few of its attributes.
 Those that we need are read here, by name, and none is private. If a release moves one, the build
-stops and names it, and so does `tests/workflow/test_invocation.py`. Only `describe` and
-`lift_default_rate_limit` set anything.
+stops and names it, and so does `tests/workflow/test_invocation.py`. Only `describe`,
+`lift_default_rate_limit` and `run_shadowed_rules_alone` set anything.
 """
 
 import logging
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
@@ -18,6 +18,7 @@ from typing import Any
 import snakemake
 
 _DEFAULT_RATE = (100, 1)  # Snakemake's --max-jobs-per-timespan, as jobs and seconds
+_FOLDER, _SHARES = "working_folder", 10**6  # a resource, and how many jobs can share it
 
 
 class Invocation:
@@ -43,8 +44,26 @@ class Invocation:
 
     @property
     def local_cores(self) -> int:
-        """The cores that a job may ask for: all that were given, or one on a cluster's node."""
-        return 1 if self._read("remote_exec") else int(self._read("cores"))
+        """The cores that a job may ask for: all that were given, or one for a cluster's job.
+
+        On a cluster, the number that was given may be that of the machine which submits the jobs.
+        """
+        is_submitting = self.schedules_jobs and not self._read("local_exec")
+        return 1 if is_submitting or self._read("remote_exec") else int(self._read("cores"))
+
+    def default_resource_with(self, name: str, word: str) -> Callable[..., str]:
+        """A rule's resource: what `--default-resources` gives for it, and one more word."""
+        default: Any = (self._read("resource_settings.default_resources") or {}).get(name)
+
+        # Snakemake passes those of these that the function names. The default may need any of them.
+        def value(wildcards: Any, input: Any, attempt: Any, threads: Any, async_run: Any) -> str:
+            given = default
+            if hasattr(default, "evaluate"):
+                facts = {"input": input, "attempt": attempt, "threads": threads, "rulename": ""}
+                given = default.evaluate(wildcards, async_run=async_run, **facts).value
+            return f"{given or ''} {word}".strip()
+
+        return value
 
     @property
     def home(self) -> Path:
@@ -102,6 +121,10 @@ class Invocation:
         return any(self._read(f"output_settings.{name}") for name in names)
 
     @property
+    def shows_failed_logs(self) -> bool:
+        return bool(self._read("output_settings.show_failed_logs"))
+
+    @property
     def rule_names(self) -> set[str]:
         """The rules that have been declared so far."""
         return {rule.name for rule in self._read("rules")}
@@ -154,6 +177,18 @@ class Invocation:
         seconds = self._read("scheduling_settings.max_jobs_per_timespan.timespan")
         if (jobs, seconds) == _DEFAULT_RATE:
             self._read("scheduling_settings").max_jobs_per_timespan = None
+
+    def run_shadowed_rules_alone(self) -> None:
+        """Let no other job run beside one with `shadow:`, if the jobs are threads of one process.
+
+        Our profile makes them so. Such a job changes the working folder of that whole process.
+        """
+        rules = list(self._read("rules"))
+        is_one_process = self._read("local_exec") and self._read("execution_settings.use_threads")
+        if is_one_process and any(rule.shadow_depth for rule in rules):
+            self._read("register_resource")(_FOLDER, _SHARES)
+            for rule in rules:
+                rule.resources[_FOLDER] = _SHARES if rule.shadow_depth else 1
 
     # These are known once the graph of jobs is complete.
 

@@ -31,6 +31,7 @@ from svcj.study.planning import Plan
 from svcj.study.running import console, events, invocation, pool, rule_names
 from svcj.study.running.build import Build, stop
 from svcj.study.running.invocation import Invocation, has_flag
+from svcj.support import files
 
 _BASE_CONFIG = "config/config.yaml"
 _PROFILE = "profiles/default/config.yaml"
@@ -77,7 +78,13 @@ class Launch(Build):
         if call.is_leading:
             _warn_of_repeated_flags()
             logger_plugin.shorten_with(
-                console.Compact(None, call.is_quiet, self._our_rules, call.wants_every_line)
+                console.Compact(
+                    None,
+                    call.is_quiet,
+                    self._our_rules,
+                    call.wants_every_line,
+                    call.shows_failed_logs,
+                )
             )
 
     def rule_name(self, name: str) -> str:
@@ -139,6 +146,10 @@ class Launch(Build):
         """Taking them all makes a timing run alone. The job itself keeps to one thread."""
         return self._call.local_cores
 
+    def whole_node(self) -> Callable[..., str]:
+        """The resource `slurm_extra` of a timing: the user's default, and a node to itself."""
+        return self._call.default_resource_with("slurm_extra", "--exclusive")
+
     def _awaited(self, paths: list[str]) -> list[str]:
         """The files that Snakemake waits for: each cached file is replaced by its receipt."""
         if has_flag(*_LIST_UNTRACKED):  # or else every cached file would be listed as untracked
@@ -162,17 +173,22 @@ class Launch(Build):
         if self._call.is_build:
             if self._call.rule_names - self._our_rules:
                 _refuse_old_triggers(self._home / _PROFILE)
-            self.lock()
+            with _exit_if_unwritable():
+                self.lock()
             self._call.lift_default_rate_limit()
+            self._call.run_shadowed_rules_alone()
             logger.addHandler(events.Listener(self._start, self._summarise))
-        self.store.open(self._call.forced)
-        self.set_triggers()
+        with _exit_if_unwritable():
+            self.store.open(self._call.forced)
+            self.set_triggers()
 
     def _start(self) -> None:
         if not self._call.is_touch:
-            self.start(self._call.wanted())
+            with _exit_if_unwritable():
+                self.start(self._call.wanted())
 
     def _summarise(self) -> None:
+        self.finish()
         if self._call.is_quiet:
             return
         if self._call.is_touch:
@@ -241,9 +257,21 @@ def plainly() -> Iterator[None]:
     """Have the short console show a job's fault as a message, and not as a traceback."""
     try:
         yield
-    except pool.JobFailed as fault:
-        console.expect_fault(str(fault))
-        raise WorkflowError(str(fault)) from None
+    except (pool.JobFailed, OSError) as fault:
+        if not (message := files.hindrance(fault) if isinstance(fault, OSError) else str(fault)):
+            raise
+        console.expect_fault(message)
+        raise WorkflowError(message) from None
+
+
+@contextmanager
+def _exit_if_unwritable() -> Iterator[None]:
+    try:
+        yield
+    except OSError as fault:
+        if message := files.hindrance(fault):
+            sys.exit(f"Error: {message}")
+        raise
 
 
 def shield_interpreter() -> None:

@@ -7,12 +7,17 @@ such code therefore goes to a second kind of worker, which runs each job in a ne
 import os
 import pickle
 import queue
+import selectors
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from functools import cache, partial
+from pathlib import Path
+from typing import IO
 
 from svcj.study.caching.keys import Recipe
-from svcj.study.running.worker import Request, ending
+from svcj.study.running.worker import Fault, Read, Request, activity, crashed
 
 # BLAS threads only slow down matrices as small as ours, and they blur timings.
 _ONE_THREAD = dict.fromkeys(
@@ -22,6 +27,8 @@ _ONE_THREAD = dict.fromkeys(
 _KEEP_MEMORY = {"MALLOC_TOP_PAD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # With larger pages of memory, the processor finds the addresses of a fine grid sooner.
 _HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+_PATIENCE = 20.0  # seconds for which a method may run before the console names it
+
 # The workers of each kind that wait for a job.
 _idle_plain: queue.LifoQueue[subprocess.Popen[bytes]] = queue.LifoQueue()
 _idle_isolating: queue.LifoQueue[subprocess.Popen[bytes]] = queue.LifoQueue()
@@ -53,8 +60,11 @@ def _new_worker(isolated: bool) -> subprocess.Popen[bytes]:
     )
 
 
-def run(call: partial[None], recipe: Recipe, log: str) -> None:
-    """Have a worker make the call, with the code that `recipe` lists. Raises `JobFailed`."""
+def run(call: partial[None], recipe: Recipe, log: str) -> Read:
+    """Have a worker make the call, with the code that `recipe` lists. Raises `JobFailed`.
+
+    Returns the digests of the files that the job read, and that its key does not cover.
+    """
     isolated = bool(recipe.code.folders)  # the job runs a user's code
     idle = _idle_isolating if isolated else _idle_plain
     try:
@@ -69,12 +79,28 @@ def run(call: partial[None], recipe: Recipe, log: str) -> None:
         )
         pickle.dump(request, worker.stdin)
         worker.stdin.flush()
-        fault = pickle.load(worker.stdout)
+        _await_answer(worker.stdout, log)
+        outcome: Fault | Read = pickle.load(worker.stdout)
     except (EOFError, BrokenPipeError):
-        raise JobFailed(ending(worker.wait())) from None
-    if fault and not fault.is_refusal:
-        worker.stdin.close()  # this ends the worker, which may hold code that has changed
-        raise JobFailed(fault.message)
+        worker.communicate()
+        raise JobFailed(crashed(log, worker.returncode)) from None
+    if isinstance(outcome, Fault) and not outcome.is_refusal:
+        worker.communicate()  # this ends the worker, which may hold code that has changed
+        raise JobFailed(outcome.message)
     idle.put(worker)
-    if fault:
-        raise JobRefused(fault.message)
+    if isinstance(outcome, Fault):
+        raise JobRefused(outcome.message)
+    return outcome
+
+
+def _await_answer(answers: IO[bytes], log: str) -> None:
+    """Meanwhile, name a method that runs for long. The gaps between such lines double."""
+    patience = _PATIENCE
+    with selectors.DefaultSelector() as selector:
+        selector.register(answers, selectors.EVENT_READ)
+        while not selector.select(_PATIENCE / 4):
+            with suppress(OSError):
+                silent = time.time() - Path(log).stat().st_mtime
+                if silent >= patience and (running := activity(log)):
+                    print(f"Still running after {silent:.0f} s: {running}", file=sys.stderr)
+                    patience = 2 * silent

@@ -1,28 +1,31 @@
-"""A process that runs jobs one after another, and only with the code that their keys were made for.
+"""A process that runs jobs one after another. A job with a user's code runs in a copy of it."""
 
-It imports little by itself: the rest of svcj loads through `_CheckedLoader`.
-"""
-
+import faulthandler
 import gc
 import os
 import pickle
 import signal
 import sys
+import tempfile
 import threading
 import time
 import traceback
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import CodeType
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
+from svcj.study import layout
 from svcj.study.caching import sources
+from svcj.study.running import guard
+from svcj.study.running.guard import CodeChanged
+from svcj.study.running.reads import Reads
+from svcj.support import files
 from svcj.support.refusal import Refusal
+
+RUNNING = "running "  # begins each line of a job's log that says what it is about to run
 
 
 class Request(NamedTuple):
@@ -38,148 +41,176 @@ class Fault(NamedTuple):
     is_refusal: bool  # the job is sound, and its input cannot be solved
 
 
-class CodeChanged(Exception):
-    def __init__(self, what: object) -> None:
-        super().__init__(
-            f"{what} changed after this build started, so this job's result would not match its "
-            "key. Nothing was stored: run snakemake again"
-        )
-
+# What a job that ends well answers: the digest of each file that it read and its key does not
+# cover.
+Read = dict[str, str | None]
 
 # Most schemes need these, and each copy of an isolating worker would otherwise import them anew.
 _USUAL_LIBRARIES = ("scipy.interpolate", "scipy.sparse.linalg", "pandas")
-_planned: dict[Path, sources.Fingerprint] = {}  # the files that the present job's key covers
-_loaded: dict[Path, bytes] = {}  # the source of each module, as this process imported it
-_folders: set[Path] = set()  # those that hold a user's code
-_resolved = cache(Path.resolve)
+_INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+_groups: set[int] = set()  # the process group of a user's job, while one runs
 
 
-def _require_as_planned(path: Path, content: bytes | None) -> None:
-    if path in _planned and (
-        content is None or not sources.means_the_same(path, content, _planned[path])
-    ):
-        raise CodeChanged(path)
+class _Log:
+    """A job's log. Its remarks go to the console too."""
+
+    def __init__(self, file: TextIO, name: str) -> None:
+        self.file, self._name, self._activity = file, name, ""
+
+    def note(self, activity: str) -> None:
+        if activity != self._activity:
+            self._activity = activity
+            print(RUNNING + activity, file=self.file)
+
+    def say(self, message: object, *_: object) -> None:
+        print(message, file=self.file)
+        print(f"{self._activity or self._name}: {message}", file=sys.stderr)
 
 
-class _CheckedLoader(SourceFileLoader):
-    def get_code(self, fullname: str) -> CodeType:
-        """Compile the very bytes that were checked, never an older .pyc."""
-        path = Path(self.path).resolve()
-        if path not in _planned and not fullname.startswith("svcj."):
-            raise ImportError(f"no key covers {path.name}: name it in an import statement")
-        _loaded[path] = content = path.read_bytes()
-        _require_as_planned(path, content)
-        return compile(content, self.path, "exec", dont_inherit=True)
+def _perform(request: Request) -> Fault | Read:
+    """Run a job, and return what went wrong, or else what it read."""
+    try:
+        with Path(request.log).open("w", buffering=1, encoding="utf-8") as file:
+            faulthandler.enable(file)  # a crash then leaves its traceback in the log
+            try:
+                return _perform_logged(request, _Log(file, Path(request.log).stem))
+            except Exception:
+                traceback.print_exc(file=file)
+                raise
+            finally:
+                faulthandler.disable()
+    except Exception as error:
+        explains_itself = isinstance(error, ValueError | CodeChanged)
+        message = str(error) if explains_itself else files.hindrance(error)
+        return Fault(message or traceback.format_exc(), is_refusal=isinstance(error, Refusal))
 
 
-class _Finder(PathFinder):
-    """Sends the imports of svcj and of a user's code through `_CheckedLoader`."""
-
-    @classmethod
-    def find_spec(
-        cls, fullname: str, path: Sequence[str] | None = None, target: object = None
-    ) -> ModuleSpec | None:
-        is_ours = fullname.startswith("svcj.")
-        if not (is_ours or _folders):
-            return None
-        spec = PathFinder.find_spec(fullname, path)
-        if not (spec and spec.origin and spec.origin.endswith(".py")):
-            return None
-        if not (is_ours or any(map(Path(spec.origin).is_relative_to, _folders))):
-            return None
-        spec.loader = _CheckedLoader(fullname, spec.origin)
-        return spec
-
-
-def _perform(request: Request) -> Fault | None:
-    """Run a job, and return what went wrong. Progress and warnings go to console and log."""
+def _perform_logged(request: Request, log: _Log) -> Read:
     start = time.monotonic()
-    with Path(request.log).open("w", buffering=1, encoding="utf-8") as log:
+    guard.begin(request.files, request.packages, request.folders)
+    from svcj.support import progress
 
-        def say(message: object, *_: object) -> None:
-            print(message, file=log)
-            print(f"{Path(request.log).stem}: {message}", file=sys.stderr)
-
+    call, read = pickle.loads(request.call), Read()
+    with (
+        progress.reporting(log.say, every=10),
+        progress.noting(log.note),
+        warnings.catch_warnings(),
+    ):
+        warnings.showwarning = log.say  # type: ignore[assignment]
         try:
-            _require_planned_software(request)
-            from svcj.support import progress
-
-            with progress.reporting(say, every=10), warnings.catch_warnings():
-                warnings.showwarning = say  # type: ignore[assignment]
-                pickle.loads(request.call)()
-            for path in _planned:  # data files are read after the imports
-                if path.suffix != ".py":
-                    _require_as_planned(path, path.read_bytes())
-        except Exception as error:
-            traceback.print_exc(file=log)
-            explains_itself = isinstance(error, ValueError | CodeChanged)
-            message = str(error) if explains_itself else traceback.format_exc()
-            return Fault(message, is_refusal=isinstance(error, Refusal))
-        print(f"done in {time.monotonic() - start:.1f} s", file=log)
-    return None
+            if request.folders:
+                read = _with_a_users_code(call, request, log)
+            else:
+                call()
+        finally:
+            guard.end()  # an edit outranks any fault that it has caused
+    print(f"done in {time.monotonic() - start:.1f} s", file=log.file)
+    return read
 
 
-def _perform_in_a_copy(request: Request, lifeline: int | None, pipes: list[int]) -> Fault | None:
-    """Run a job in a fork of this process, so that nothing that it does can outlast it."""
+def _with_a_users_code(call: Callable[[], None], request: Request, log: _Log) -> Read:
+    from svcj.support import compiling
+
+    here, code = Path.cwd(), sources.Code(request.files, frozenset(), request.folders)
+    version = sources.digest(f"{code.digest}{request.packages}".encode())
+    reads = Reads(request.folders)
+    with compiling.caching_others_in(here / layout.COMPILED / version):
+        call()
+    os.chdir(here)  # the method may have left it
+
+    uncovered = reads.uncovered(request.files)
+    changed = guard.changed_data(request.files, request.folders)
+    for path in filter(Path.exists, uncovered):
+        log.say(
+            f"Warning: it read {os.path.relpath(path)}, which its key does not cover. The result "
+            "is reused only while that file stays as it is. Keep a method's files in schemes/."
+        )
+    for path in changed:
+        log.say(
+            f"Warning: {os.path.relpath(path)} changed during this build, so the next build "
+            "repeats this job. If a method writes that file, have it write outside schemes/."
+        )
+    return {os.path.relpath(path): sources.file_digest(path) for path in (*uncovered, *changed)}
+
+
+def _perform_in_a_copy(request: Request, lifeline: int | None, pipes: list[int]) -> Fault | Read:
+    """Run a job in a fork of this process, so that nothing that it does can outlast it.
+
+    The copy leads a process group, which holds any process that it starts, and ends with it.
+    """
     with suppress(Exception):  # the copy meets the same fault, and reports it
-        _require_planned_software(request)
+        guard.begin(request.files, request.packages, request.folders)
         pickle.loads(request.call)  # this imports our modules once for all copies, and runs nothing
         for library in _USUAL_LIBRARIES:
             import_module(library)
-    reading, writing = os.pipe()
-    if (child := os.fork()) == 0:
-        try:
-            for pipe in (reading, *pipes):
-                os.close(pipe)
-            _watch(lifeline)
-            with os.fdopen(writing, "wb") as answer:
+    # A pipe would not do for the answer: a process pool would keep it open after a crash.
+    with tempfile.TemporaryFile() as answer:
+        if (child := os.fork()) == 0:
+            try:
+                _become_a_copy(lifeline, pipes)
                 pickle.dump(_perform(request), answer)
-            sys.stdout.flush()
-        finally:
-            os._exit(0)
-    os.close(writing)
-    with os.fdopen(reading, "rb") as answer:
+                answer.flush()
+                sys.stdout.flush()
+            finally:
+                os._exit(0)
+        _groups.add(child)
+        _, status = os.waitpid(child, 0)
+        _end_groups()
+        answer.seek(0)
         try:
-            fault: Fault | None = pickle.load(answer)
+            outcome: Fault | Read = pickle.load(answer)
         except EOFError:
-            _, status = os.waitpid(child, 0)
-            return Fault(ending(os.waitstatus_to_exitcode(status)), is_refusal=False)
-    os.waitpid(child, 0)
-    return fault
+            return Fault(crashed(request.log, os.waitstatus_to_exitcode(status)), is_refusal=False)
+    return outcome
+
+
+def _become_a_copy(lifeline: int | None, pipes: list[int]) -> None:
+    os.setpgid(0, 0)
+    _groups.add(os.getpid())
+    for interrupt in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(interrupt, signal.SIG_DFL)
+    for pipe in pipes:
+        os.close(pipe)
+    _watch(lifeline)
+    # We end a method's pool without its tidying up, of which Python's tracker would complain.
+    ignored = os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, ignored))
+
+
+def _end_groups() -> None:
+    while _groups:
+        with suppress(OSError):  # none of the group is left
+            os.killpg(_groups.pop(), signal.SIGTERM)
+
+
+def activity(log: str) -> str:
+    """What a job last said it was about to run, if it has said so."""
+    with suppress(OSError):
+        for line in reversed(Path(log).read_text(encoding="utf-8", errors="replace").splitlines()):
+            if line.startswith(RUNNING):
+                return line.removeprefix(RUNNING)
+    return ""
+
+
+def crashed(log: str, status: int) -> str:
+    """The message for a job whose process ended before it had answered. The log gets it too."""
+    last = activity(log)
+    message = f"while running {last}, {ending(status)}" if last else ending(status)
+    with suppress(OSError), Path(log).open("a", encoding="utf-8") as file:
+        print(message, file=file)
+    return message
 
 
 def ending(status: int) -> str:
     """Why a job's process ended before it had answered. A negative status is a signal."""
-    if -status in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    if -status in _INTERRUPTS:
         return "the job was interrupted: run the same command to carry on"
     if -status == signal.SIGKILL:
         return "the job's process was killed: it may have run out of memory"
     if status < 0:
         return f"the job's process crashed: {signal.strsignal(-status)}"
     return f"the job's process ended early, with status {status}"
-
-
-def _require_planned_software(request: Request) -> None:
-    """The files and the libraries must be those from which the job's key was made."""
-    _planned.clear()
-    _planned.update({_resolved(path): mark for path, mark in request.files.items()})
-    _folders.update(request.folders)
-    for path in _planned:
-        _require_as_planned(path, _content(path))
-        if path in _loaded:  # by an earlier job
-            _require_as_planned(path, _loaded[path])
-    from svcj.support.version import versions
-
-    for package, version in versions(*request.packages.keys() - {"svcj"}).items():
-        if version != request.packages[package]:
-            raise CodeChanged(f"The version of {package}")
-
-
-def _content(path: Path) -> bytes | None:
-    try:
-        return path.read_bytes()
-    except OSError:
-        return None
 
 
 def _watch(lifeline: int | None) -> None:
@@ -190,7 +221,15 @@ def _watch(lifeline: int | None) -> None:
 
 def _end_with(lifeline: int) -> None:
     os.read(lifeline, 1)  # returns when the build's process has ended, in whatever way
+    _end_groups()
     os._exit(1)
+
+
+def _interrupted(number: int, _: object) -> None:
+    """Pass an interrupt on to a user's job, whose group the terminal does not reach, and end."""
+    _end_groups()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def serve(lifeline: int | None = None, isolated: bool = False) -> None:
@@ -198,18 +237,23 @@ def serve(lifeline: int | None = None, isolated: bool = False) -> None:
     _watch(lifeline)
     gc.set_threshold(50_000)  # imports and figures make many objects, and few cycles
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    for interrupt in _INTERRUPTS if isolated else ():
+        if signal.getsignal(interrupt) != signal.SIG_IGN:  # as under nohup
+            signal.signal(interrupt, _interrupted)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb", buffering=0)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a job's prints must not garble the answers
-    sys.meta_path.insert(0, _Finder)
+    sys.meta_path.insert(0, guard.CheckingFinder)
     requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())  # nor may it read the requests
     try:
         while True:
             request = pickle.load(requests)
             if isolated:
-                fault = _perform_in_a_copy(request, lifeline, [requests.fileno(), answers.fileno()])
+                outcome = _perform_in_a_copy(
+                    request, lifeline, [requests.fileno(), answers.fileno()]
+                )
             else:
-                fault = _perform(request)
-            answers.write(pickle.dumps(fault))
+                outcome = _perform(request)
+            answers.write(pickle.dumps(outcome))
     except (EOFError, BrokenPipeError):
         os._exit(0)  # unloading the libraries would take longer than many a job

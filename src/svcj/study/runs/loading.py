@@ -9,20 +9,24 @@ from typing import Any
 
 from svcj.methods.interface import PRICE_CONTRACT, SOLVE_CONTRACT, NotFinite, WrongAnswer
 from svcj.study.caching.sources import OWN, Script
-from svcj.support import faults
+from svcj.support import faults, progress
 from svcj.support.refusal import Refusal
 
 
 def function(script: Script, name: str) -> Callable[..., Any]:
     """Its `solve` or its `price`. Helpers import by their bare names, and as parts of `schemes`."""
     folder = str(script.path.parent)
-    if folder not in sys.path:
-        sys.path.append(folder)
+    # A process that the method spawns inherits this path, and imports `schemes` from the second.
+    for place in (folder, str(script.path.parent.parent)):
+        if place not in sys.path:
+            sys.path.append(place)
     if getattr(sys.modules.get(OWN), "__path__", None) != [folder]:
         sys.modules[OWN] = package = ModuleType(OWN)
         package.__path__ = [folder]
     try:
-        module = import_module(f"{OWN}.{script.path.stem}")
+        if (module_name := f"{OWN}.{script.path.stem}") not in sys.modules:
+            progress.announce(f"the import of {script}")
+        module = import_module(module_name)
     except (Exception, SystemExit) as error:
         raise ValueError(_located(script, "does not import", error)) from error
     found: Callable[..., Any] | None = getattr(module, name, None)

@@ -18,6 +18,7 @@ from svcj.study.caching.sources import Script
 from svcj.study.cost import Cost
 from svcj.study.runs import loading
 from svcj.study.runs.own import described
+from svcj.support import progress
 
 # A grid file holds the prices at the points that graded stores for this size: about 135 × 42.
 _WINDOW = Size(68, 21, 1)
@@ -86,6 +87,7 @@ class MethodRun:
         points = [axis.ravel() for axis in np.meshgrid(spot, variance, indexing="ij")]
         price = method.price()
         source = method.source if isinstance(method.source, Script) else method.name
+        progress.announce(f"{method.name}, at level = {self.level}")
         with loading.blaming(source, f"level {self.level}"):
             returned = price(*contract, *points, self.level)
             prices = checked_prices(returned, (spot.size * variance.size,), PRICE_CONTRACT)

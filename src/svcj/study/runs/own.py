@@ -5,11 +5,13 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from svcj.methods.interface import SOLVE_CONTRACT, checked_prices
+from svcj.model import family
 from svcj.solution import Solution
 from svcj.study.caching.sources import Script
 from svcj.study.cost import Cost
 from svcj.study.runs import loading
 from svcj.study.runs.uniform import UniformRun
+from svcj.support import progress
 from svcj.uniform import solver, solving
 from svcj.uniform.grid import Discretisation
 
@@ -45,17 +47,18 @@ class OwnRun(UniformRun):
         solver.require_priceable(self.model, self.option, self.scheme)
 
     def solve(self) -> Solution:
-        """The grid file lists under `unused` those of our settings that the scheme never read."""
+        """The grid file repeats under `unused` those of our settings that the scheme never read."""
         solve = loading.function(self.script, "solve")
         model = self.model.flat(self.option.maturity)
         watched = _Watched(**asdict(self.grid))
         _read.clear()
+        progress.announce(f"{self.scheme} under {family(model)}, at h = {self.grid.h:g}")
         with loading.blaming(self.script, f"h = {self.grid.h:g}"):
             returned = solve(model, self.option, watched, **dict(self.parameters))
             price = checked_prices(returned, self.grid.shape, SOLVE_CONTRACT)
         solution = solving.on_grid(self.scheme, self.model, self.option, self.grid, price)
         settings = dict(solution.discretisation)
-        if unused := {name: settings.pop(name) for name in OUR_SETTINGS if name not in _read}:
+        if unused := {name: settings[name] for name in OUR_SETTINGS if name not in _read}:
             settings["unused"] = unused
         settings |= described(self.scheme, self.script.path.stem, self.parameters)
         return replace(solution, discretisation=settings)
@@ -63,7 +66,8 @@ class OwnRun(UniformRun):
     def solve_in_phases(self) -> tuple[Solution, dict[str, object]]:
         """It has no phases, and a form of the jump sum only if it reads that setting."""
         solution = self.solve()
-        return solution, {"jump_evaluation": solution.discretisation.get("jump_evaluation", "")}
+        is_unused = "jump_evaluation" in solution.discretisation.get("unused", ())
+        return solution, {"jump_evaluation": ""} if is_unused else {}
 
 
 def described(name: str, base: str, parameters: Parameters) -> dict[str, Any]:
