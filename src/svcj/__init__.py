@@ -30,6 +30,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from svcj import parts as parts
     from svcj.catalogue.listing import grids
     from svcj.market.black import implied_volatility
     from svcj.market.fitting.calibration import calibrate
@@ -68,7 +69,7 @@ else:
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return import_module("svcj.support.version").VERSION
-        if name in _HOMES:
+        if name in (*_HOMES, "parts"):
             return import_module(f"svcj.{name}")
         for home, names in _HOMES.items():
             if name in names:

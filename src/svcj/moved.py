@@ -1,7 +1,7 @@
 """The import paths and names of earlier releases, which keep working.
 
 When a module moves, add its old and its new path to `HOMES`. When a public function or class is
-renamed, add both names to `RENAMED`. When one moves to `svcj.legacy`, add it to `DISPLACED`. In
+renamed, add both names to `RENAMED`. When one moves, as to `svcj.legacy`, add it to `DISPLACED`. In
 both cases, end its former module with `moved.keep_old_names(__name__)`.
 """
 
@@ -22,7 +22,13 @@ _READER = "svcj.market.reader"
 HOMES = {
     **_into("svcj", "svcj.support", "arrays checks files progress stopwatch threads version"),
     **_into("svcj.graded", "svcj.graded.spectral", "banded jumps operator refinement solver"),
-    **_into("svcj.graded", "svcj.graded.spectral", "start stepping system tableau"),
+    **_into("svcj.graded", "svcj.graded.spectral", "start stepping system"),
+    **_into("svcj.graded", "svcj.parts", "domain polynomials tableau tails"),
+    "svcj.graded.problem": "svcj.parts.put",
+    "svcj.graded.spectral.tableau": "svcj.parts.tableau",
+    "svcj.sheared.ablation": "svcj.sheared.mixed",
+    "svcj.sheared.axis": "svcj.parts.axis",
+    "svcj.sheared.rows": "svcj.legacy.sheared",
     **_into(_COMMON, "svcj.experiments.accuracy", "curves errors orders"),
     **_into(_COMMON, "svcj.peer", "task tuning"),
     f"{_COMMON}.doubt": "svcj.experiments.efficiency.doubt",
@@ -68,7 +74,6 @@ RENAMED = {
     "svcj.experiments.sweep.tables": {"Case": "SweepCase"},
     "svcj.experiments.work_precision.measure": {"Entry": "PeerGrids"},
     "svcj.graded.axes": {"Mesh": "SpectralMesh"},
-    "svcj.graded.domain": {"Domain": "MeshDomain"},
     "svcj.graded.local.adi": {"Stepper": "CraigSneydStepper"},
     "svcj.graded.local.axis": {"Axis": "LocalAxis", "Mesh": "LocalMesh"},
     "svcj.graded.local.four_solves": {"Ladder": "FourSolves"},
@@ -79,25 +84,29 @@ RENAMED = {
     "svcj.graded.spectral.jumps": {"JumpIntegral": "SpectralJumpIntegral"},
     "svcj.graded.spectral.solver": {"Surface": "SpectralSurface"},
     "svcj.graded.task": {"Task": "PutTask"},
+    "svcj.parts.domain": {"Domain": "MeshDomain"},
     "svcj.uniform.columns": {"Columns": "TridiagonalSystems"},
 }
 
 
-# For each module: the module of `svcj.legacy` that has some of its released names, and those names.
+# For each module: another that now has some of its released names, and those names.
 DISPLACED = {
-    "svcj.experiments.contracts.tables": ("macros", "established_order"),
-    "svcj.experiments.convergence.report": ("macros", "peak_numbers"),
-    "svcj.experiments.cure.tables": ("cure", "largest_errors error_map"),
-    "svcj.experiments.diagnostics.report": ("macros", "top_edge"),
-    "svcj.experiments.efficiency.measure": ("efficiency", "phases"),
-    "svcj.experiments.variants": ("variants", "applying"),
+    "svcj.experiments.contracts.tables": ("legacy.macros", "established_order"),
+    "svcj.experiments.convergence.report": ("legacy.macros", "peak_numbers"),
+    "svcj.experiments.cure.tables": ("legacy.cure", "largest_errors error_map"),
+    "svcj.experiments.diagnostics.report": ("legacy.macros", "top_edge"),
+    "svcj.experiments.efficiency.measure": ("legacy.efficiency", "phases"),
+    "svcj.experiments.variants": ("legacy.variants", "applying"),
     "svcj.experiments.work_precision.measure": (
-        "work_precision",
+        "legacy.work_precision",
         "peer_errors true_prices timed_spots quantlib_errors times problem",
     ),
-    "svcj.experiments.work_precision.report": ("macros", "levels_off"),
-    "svcj.experiments.work_precision.tables": ("work_precision", "european american"),
-    "svcj.yardstick.checking": ("measure", "table stalling"),
+    "svcj.experiments.work_precision.report": ("legacy.macros", "levels_off"),
+    "svcj.experiments.work_precision.tables": ("legacy.work_precision", "european american"),
+    "svcj.graded.axes": ("parts.averages", "normal_average exponential_average"),
+    "svcj.sheared.jumps": ("legacy.sheared", "exponential_average"),
+    "svcj.sheared.limits": ("legacy.sheared", "MOST_SHEAR"),
+    "svcj.yardstick.checking": ("legacy.measure", "table stalling"),
 }
 
 
@@ -110,15 +119,15 @@ def keep_old_names(module_name: str) -> None:
     for old, new in RENAMED.get(module_name, {}).items():
         setattr(module, old, getattr(module, new))
     if module_name in DISPLACED:
-        vars(module)["__getattr__"] = partial(_from_legacy, module_name)
+        vars(module)["__getattr__"] = partial(_displaced, module_name)
 
 
-def _from_legacy(module_name: str, name: str) -> object:
+def _displaced(module_name: str, name: str) -> object:
     """A displaced name. It loads on first use, so that no key covers the old code."""
     home, names = DISPLACED[module_name]
     if name not in names.split():
         raise AttributeError(f"module {module_name!r} has no attribute {name!r}")
-    return getattr(import_module(f"svcj.legacy.{home}"), name)
+    return getattr(import_module(f"svcj.{home}"), name)
 
 
 class Finder(MetaPathFinder, Loader):

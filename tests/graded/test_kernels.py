@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from svcj.graded.local import LANES, adi
 from svcj.graded.local.axis import LocalAxis, LocalMesh
 from svcj.graded.local.compiled import kernels
-from svcj.graded.problem import Put
+from svcj.parts.put import Put
 
 SIZES = (LANES - 1, LANES, LANES + 1, 2 * LANES - 1, 2 * LANES, 2 * LANES + 1)
 K = 0.02  # the time step

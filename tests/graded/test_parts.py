@@ -10,10 +10,10 @@ from svcj.experiments.accuracy.orders import fitted
 from svcj.graded import contracts
 from svcj.graded.axes import VarianceAxis
 from svcj.graded.mesh import Size
-from svcj.graded.spectral import tableau
 from svcj.graded.spectral.banded import KroneckerSum
 from svcj.graded.spectral.jumps import SpectralJumpIntegral
 from svcj.graded.spectral.refinement import gradings, solve
+from svcj.parts import tableau
 
 
 def task_for(model, option=PUT):

@@ -8,8 +8,8 @@ import pytest
 import sympy as sp
 
 from benchmarks.cases import SVCJ
+from svcj.parts.axis import Axis
 from svcj.sheared import ablation, operators
-from svcj.sheared.axis import Axis
 from svcj.sheared.equation import Equation
 from svcj.sheared.jumps import JumpTerm
 from svcj.sheared.mesh import Mesh

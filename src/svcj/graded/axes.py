@@ -1,18 +1,14 @@
-"""The spectral solver's axes: local polynomials in x, and one Chebyshev polynomial in the variance.
-
-The local solver and the sheared scheme borrow `SpotAxis` and the two averages for their jumps.
-"""
+"""The spectral solver's axes: local polynomials in x, and one Chebyshev polynomial in v."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from svcj import moved
-from svcj.graded import polynomials
-from svcj.support import normal
+from svcj.parts import polynomials
+from svcj.parts.averages import Piecewise
 from svcj.support.arrays import Floats, Integers
 
 REACH = 3  # stencils span this many nodes on each side, which gives sixth order
@@ -20,13 +16,12 @@ _PARABOLA_DIVISOR = 20  # see `VarianceAxis.upwind`
 
 
 @dataclass(frozen=True)
-class SpotAxis:
+class SpotAxis(Piecewise):
     """Uneven nodes in x. On each cell, the interpolant is a polynomial through the nearest nodes.
 
     A stencil has weights on the nodes i − REACH … i + REACH, which are 0 beyond the axis.
     """
 
-    nodes: Floats
     piece: int = 2 * REACH + 2  # nodes in each piece of the interpolant
 
     def differences(self) -> Floats:
@@ -52,20 +47,6 @@ class SpotAxis:
         weights = polynomials.taylor(number, number, index, 1)
         weights[1] /= (weights[1] * offsets).sum(axis=1)[:, None]
         return weights
-
-    @cached_property
-    def pieces(self) -> tuple[Floats, Integers]:
-        """The basis polynomials on each cell, and the nodes that they belong to.
-
-        The first has the axes (power, cell, place in the stencil). The powers are those of the
-        distance from the cell's left node.
-        """
-        index = polynomials.around(np.arange(self.nodes.size - 1), self.piece, self.nodes.size)
-        return polynomials.taylor(self.nodes, self.nodes[:-1], index, self.piece - 1), index
-
-    def cell(self, x: Floats) -> Integers:
-        """The number of the cell that holds each point, or of the nearest one."""
-        return np.clip(np.searchsorted(self.nodes, x, "right") - 1, 0, self.nodes.size - 2)
 
     def weights(self, x: Floats) -> tuple[Floats, Integers]:
         """Weights of 1, ∂ₓ and ∂ₓ² at the points x, and the nodes that they apply to."""
@@ -184,39 +165,6 @@ class VarianceAxis:
 class SpectralMesh(NamedTuple):
     x: SpotAxis
     v: VarianceAxis
-
-
-def normal_average(axis: SpotAxis, mean: float, std: float, at: Floats) -> Floats:
-    """The matrix of u ↦ ∫ u(y) N(y; x + mean, std) dy over the mesh, with a row for each x in `at`.
-
-    The density is integrated against the interpolant of u, so it may be narrower than a cell.
-    """
-    x, (pieces, index) = axis.nodes, axis.pieces
-    offset = x[:-1, None] - at - mean  # of each cell's left node from each density's centre
-    moments = normal.moments(offset, np.diff(x), std, len(pieces) - 1)
-    # The integral of each basis polynomial over each cell. A node's weight is the sum of its own.
-    integrals = (pieces.transpose(1, 2, 0) @ moments).reshape(index.size, at.size)
-    sum_by_node = scipy.sparse.csc_array(
-        (np.ones(index.size), index.ravel(), np.arange(index.size + 1))
-    )
-    matrix: Floats = (sum_by_node @ integrals).T
-    return matrix
-
-
-def exponential_average(v: Floats, mean: float, index: Integers, weights: Floats) -> Floats:
-    """The matrix of u ↦ E[u(v + Z)] for an exponential Z, with u constant above the last node.
-
-    The caller integrates over the jumps from each node that land in the cell just above it:
-    `weights` has a row for each cell, with the weights on the nodes in that row of `index`.
-    """
-    within_cell = np.zeros((v.size, v.size))
-    np.put_along_axis(within_cell[:-1], index, weights, axis=1)
-    within_cell[-1, -1] = 1  # the last cell has no end
-
-    # Z has no memory. So a higher cell counts in the same way, times the chance of reaching it.
-    mean_jumps_apart = np.minimum(np.abs(v - v[:, None]) / mean, 50)  # e⁻⁵⁰ is as good as 0
-    matrix: Floats = np.triu(np.exp(-mean_jumps_apart)) @ within_cell
-    return matrix
 
 
 moved.keep_old_names(__name__)

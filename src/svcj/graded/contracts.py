@@ -15,11 +15,11 @@ from svcj import curve
 from svcj.graded.local import refinement as local
 from svcj.graded.local.terms import Date, Terms
 from svcj.graded.mesh import Size
-from svcj.graded.problem import Period, Put
 from svcj.graded.spectral import refinement as spectral
 from svcj.graded.task import Estimate, PutTask
 from svcj.model import Model
 from svcj.option import Option
+from svcj.parts.put import Period, Put, under_the_share, vanilla
 from svcj.quote import D_TAU, D_X, VALUE
 from svcj.support.arrays import Floats
 from svcj.support.dates import share_left
@@ -85,7 +85,7 @@ class Leg:
 def legs(model: Model, option: Option) -> list[Leg]:
     """The contract's legs. A knock-in has two, with the vanilla option first, and any other one."""
     model = as_felt(model, option)
-    put, barrier = _put(model.flat(option.maturity), option.maturity), option.barrier
+    put, barrier = vanilla(model.flat(option.maturity), option.maturity), option.barrier
     dates = _dates(model, option)
     # An American option is solved as one only if exercise can pay at any time. If it can pay only
     # at cash dividends, `dates` has those chances.
@@ -115,8 +115,8 @@ def legs(model: Model, option: Option) -> list[Leg]:
     if barrier.knocks_in:
         # Its rebate is paid at maturity, on the paths that the knock-out survives. We are short of
         # that leg, so the rebate enters it with a minus sign.
-        vanilla = legs(model, replace(option, barrier=None))
-        return [*vanilla, Leg(put, replace(terms, bonus=-rebate), holding=-1)]
+        plain = legs(model, replace(option, barrier=None))
+        return [*plain, Leg(put, replace(terms, bonus=-rebate), holding=-1)]
     return [Leg(put, replace(terms, rebate=rebate))]
 
 
@@ -177,37 +177,9 @@ def _dates(model: Model, option: Option) -> tuple[Date, ...]:
     return tuple(dates[left] for left in sorted(dates) if left < 1)
 
 
-def _put(model: Model, maturity: float) -> Put:
-    """The vanilla put, under a model with flat rates."""
-    return Put(
-        maturity=maturity,
-        rate=model.rate,
-        dividend=model.dividend,
-        inflow=model.kappa * model.theta,
-        kappa=model.kappa,
-        sigma=model.vol_of_vol,
-        rho=model.rho,
-        intensity=model.jump_intensity,
-        jump_mean=model.jump_mean,
-        jump_std=model.jump_std,
-        upsilon=model.variance_jump_mean if model.jump_intensity > 0 else 0.0,
-        jump_correlation=model.jump_correlation,
-        spot_drift=model.drift,
-    )
-
-
 def _mirror(model: Model, put: Put) -> Put:
-    """The dynamics of K/S under the measure whose numeraire is the share: SVCJ again."""
+    """The put on K/S that is a call under this model."""
     return replace(
-        put,
-        rate=put.dividend,
-        dividend=put.rate,
-        kappa=put.kappa - put.rho * put.sigma,
-        rho=-put.rho,
-        intensity=put.intensity * (1 + model.compensator),
-        jump_mean=-put.jump_mean - put.jump_std**2,
-        upsilon=put.upsilon / (1 - put.upsilon * put.jump_correlation),
-        jump_correlation=-put.jump_correlation,
-        spot_drift=-put.spot_drift,
+        vanilla(under_the_share(model.flat(put.maturity)), put.maturity),
         periods=tuple(Period(tau, dividend, rate) for tau, rate, dividend in put.periods),
     )

@@ -13,8 +13,8 @@ import numpy as np
 
 from svcj import moved
 from svcj.graded.axes import SpectralMesh, SpotAxis, VarianceAxis
-from svcj.graded.domain import MeshDomain
-from svcj.graded.problem import Put
+from svcj.parts.domain import MeshDomain
+from svcj.parts.put import Put
 from svcj.support.arrays import TINY, Floats
 
 # These four were fitted to random models, and decide the time, not the accuracy. To fit one again,

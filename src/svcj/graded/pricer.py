@@ -10,11 +10,11 @@ from itertools import pairwise
 import numpy as np
 
 from svcj.graded import contracts, today, valuation
-from svcj.graded.domain import MeshDomain
 from svcj.graded.mesh import Size, SpectralGrading
 from svcj.graded.task import Boundary
 from svcj.model import Model, family
 from svcj.option import Option, describe
+from svcj.parts.domain import MeshDomain
 from svcj.quote import VALUE, ExerciseBoundary, Quote, from_jet
 from svcj.support.arrays import Floats
 from svcj.support.threads import one_thread

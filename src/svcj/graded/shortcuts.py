@@ -11,9 +11,9 @@ import numpy as np
 
 from svcj.fourier import lewis
 from svcj.graded.contracts import Leg
-from svcj.graded.tails import Tail
 from svcj.model import Model
 from svcj.option import Option
+from svcj.parts.tails import Tail
 from svcj.quote import VALUE
 from svcj.support.arrays import Booleans, Floats
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from svcj import moved
 from svcj.graded.mesh import Size
-from svcj.graded.problem import Put
+from svcj.parts.put import Put
 from svcj.quote import D_X, D_XX, VALUE
 from svcj.support.arrays import Floats
 

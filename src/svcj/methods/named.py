@@ -7,7 +7,6 @@ import inspect
 from svcj.methods import graded, signatures, uniform
 from svcj.methods.interface import Price, Traits
 from svcj.methods.method import Method
-from svcj.option import has_formula
 from svcj.sheared import solver as sheared
 from svcj.support import checks
 from svcj.uniform.schemes import SCHEMES
@@ -24,7 +23,7 @@ _ORDERS = {"sheared": sheared.ORDER} | {name: scheme.order for name, scheme in S
 _TRAITS = {
     "hoc": uniform.TRAITS,
     "central": uniform.TRAITS,
-    "sheared": Traits(has_formula, "plain European options"),
+    "sheared": Traits(sheared.accepts, sheared.SCOPE),
     "graded": graded.TRAITS,
 }
 

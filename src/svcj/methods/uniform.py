@@ -1,7 +1,7 @@
 """A scheme on the uniform grid as a method, in its best form, by one rule for all problems.
 
 The grid starts at variance 0, where the equation closes it. Its other edges lie where the tail
-bounds of the graded solver put them, and its step shares the nodes of a level between the two
+bounds put them, and its step shares the nodes of a level between the two
 directions. The jump weights are interpolated, so any width of the jumps works.
 """
 
@@ -9,12 +9,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from svcj.graded import contracts, domain
 from svcj.methods.interface import (
     SOLVE_CONTRACT,
     Traits,
@@ -25,6 +23,7 @@ from svcj.methods.interface import (
 from svcj.model import Model
 from svcj.option import Option, describe_fully, has_formula
 from svcj.parts import moments
+from svcj.parts.extent import edges
 from svcj.support import checks
 from svcj.support.arrays import Floats
 from svcj.support.refusal import Refusal
@@ -113,8 +112,7 @@ def grid_for(
     and adds cells beyond the edges where those could otherwise cause most of the error.
     """
     TRAITS.require_level(level)
-    x = np.log(spot / option.strike)
-    half_width, height = _extent(model, option, x, variance, _LEAK)
+    half_width, height = _extent(model, option, spot, variance, _LEAK)
     cells = math.prod(nodes - 1 for nodes in nominal_shape(0))
     coarsest = math.sqrt(2 * half_width * height / cells)
     x_cells = max(math.ceil(half_width / coarsest), _FEWEST_X_CELLS) * 2**level
@@ -124,7 +122,7 @@ def grid_for(
 
     if level > _USUAL_LEVELS:
         leak = _LEAK / 10 ** (level - _USUAL_LEVELS)
-        half_width, height = _extent(model, option, x, variance, leak)
+        half_width, height = _extent(model, option, spot, variance, leak)
     deviation = math.sqrt(moments.spot_variance(model, float(variance.max()), option.maturity))
     half_width = max(half_width, (_DEVIATIONS + _DEVIATIONS_A_LEVEL * level) * deviation)
 
@@ -152,17 +150,13 @@ def _require_few_rows(model: Model, rows: int, level: int) -> None:
 
 
 def _extent(
-    model: Model, option: Option, x: Floats, variance: Floats, leak: float
+    model: Model, option: Option, spot: Floats, variance: Floats, leak: float
 ) -> tuple[float, float]:
     """Half the width of the grid in x, and its height in y = variance / vol_of_vol."""
-    put = contracts.legs(model, replace(option, kind="put"))[-1].put
-    # The bounds are for a frame that drifts with the spot. The grid rests, and must hold that frame
-    # both at maturity and today.
-    drift = put.frame * option.maturity
-    edges = domain.choose(put, x.ravel() + drift, variance.ravel(), leak)
-    left, right = min(edges.left, edges.left - drift), max(edges.right, edges.right - drift)
-    half_width = max(-left, right, _MARGIN * float(np.abs(x).max()))
-    return half_width, max(edges.cap / model.vol_of_vol, weights.least_height(model))
+    left, right, top = edges(model, option, spot, variance, leak)
+    farthest = float(np.abs(np.log(spot / option.strike)).max())
+    half_width = max(-left, right, _MARGIN * farthest)
+    return half_width, max(top / model.vol_of_vol, weights.least_height(model))
 
 
 def _steps(model: Model, option: Option, spread: float, level: int, order: float | None) -> int:

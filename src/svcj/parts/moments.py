@@ -20,7 +20,7 @@ def total_variance(model: Model, v: Floats | float, tau: float) -> Floats | floa
     """The mean of the variance's integral over a time τ, if it starts at v."""
     kappa, remembered = model.kappa, memory(model, tau)
     # The integral of the memory, which is τ²/2 where κτ is too small to divide by.
-    build_up = (tau - remembered) / kappa if kappa * tau > 1e-6 else tau**2 / 2
+    build_up = (tau - remembered) / kappa if abs(kappa) * tau > 1e-6 else tau**2 / 2
     return v * remembered + sources(model) * build_up
 
 

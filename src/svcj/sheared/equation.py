@@ -1,26 +1,36 @@
-"""The pricing equation of a put, in variables that separate it.
+"""The pricing equation of a put, in sheared variables.
 
-Let x = log(S/K), let τ be the time to maturity and μ the drift of the spot between jumps. With the
-shear s = ρ/σ, put
+Let x = log(S/K), let τ be the time to maturity and μ the drift of the spot between jumps. The
+*shear* s = aρ/σ has a share a from 0 to 1. Put
 
     z = x − s·v + (μ − sκθ) τ,      u = e^(rτ) V/K.
 
-The shear removes the mixed derivative, and the moving frame leaves a drift in z that is
-proportional to v:
+The shear removes the share a of the mixed derivative, and the moving frame leaves a drift in z that
+is proportional to v:
 
-    u_τ = v L_z u + L_v u + λ (Ju − u),
-    L_z = (1 − ρ²)/2 ∂zz + (κs − 1/2) ∂z,
+    u_τ = v L_z u + L_v u + (1 − a) ρσ v u_zv + λ (Ju − u),
+    L_z = (1 − 2aρ² + a²ρ²)/2 ∂zz + (κs − 1/2) ∂z,
     L_v = σ²v/2 ∂vv + κ(θ − v) ∂v.
 """
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from svcj.model import Model
+from svcj.parts import moments
+from svcj.parts.values import undiscounted_put
 from svcj.sheared.pair import Linear
 from svcj.support.arrays import Floats
+
+
+class Exercise(NamedTuple):
+    """Of a put that is exercised now, in the units of u."""
+
+    payoff: Floats
+    earnings: Floats  # a year: the interest on the strike, less the yield, if that is positive
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,13 @@ class Equation:
 
     model: Model  # with flat rates
     maturity: float
-    rho: float  # the correlation that the shear removes: the model's, or 0 for no shear
+    rho: float  # aρ, the part of the correlation that the shear removes
+    is_american: bool = False
+
+    @property
+    def mixed(self) -> float:
+        """(1 − a) ρσ, the coefficient of v u_zv."""
+        return (self.model.rho - self.rho) * self.model.vol_of_vol
 
     @property
     def shear(self) -> float:
@@ -43,7 +59,7 @@ class Equation:
     @property
     def sources(self) -> float:
         """κθ + λυ, the mean rate at which the drift and the jumps add variance."""
-        return self.inflow + self.model.jump_intensity * self.model.variance_jump_mean
+        return moments.sources(self.model)
 
     def z(self, x: Floats, v: Floats, tau: float) -> Floats:
         return x - self.shear * v + (self.model.drift - self.shear * self.inflow) * tau
@@ -53,7 +69,8 @@ class Equation:
 
     def in_z(self) -> tuple[Linear, Linear]:
         """The diffusion and the drift of L_z."""
-        return Linear((1 - self.rho**2) / 2, 0), Linear(self.model.kappa * self.shear - 1 / 2, 0)
+        diffusion = (1 - 2 * self.rho * self.model.rho + self.rho**2) / 2
+        return Linear(diffusion, 0), Linear(self.model.kappa * self.shear - 1 / 2, 0)
 
     def in_v(self, v: Floats) -> tuple[Linear, Linear]:
         """The diffusion and the drift of L_v."""
@@ -62,26 +79,20 @@ class Equation:
 
     def memory(self, tau: float) -> float:
         """∫ e^(−κt) dt over [0, τ]: for how long today's variance matters."""
-        return tau * float(scipy.special.exprel(-self.model.kappa * tau))
+        return moments.memory(self.model, tau)
 
     def total_variance(self, v: Floats | float, tau: float) -> Floats | float:
         """The mean of the variance's integral over a time τ, if it starts at v."""
-        kappa, memory = self.model.kappa, self.memory(tau)
-        # The integral of the memory, which is τ²/2 where κτ is too small to divide by.
-        build_up = (tau - memory) / kappa if kappa * tau > 1e-6 else tau**2 / 2
-        return v * memory + self.sources * build_up
+        return moments.total_variance(self.model, v, tau)
+
+    def exercise(self, z: Floats, v: Floats, tau: float) -> Exercise:
+        rate, dividend = self.model.forward_rates(0)
+        spot, growth = np.exp(np.minimum(self.x(z, v, tau), 0)), math.exp(rate * tau)
+        return Exercise(
+            growth * (1 - spot), growth * np.maximum(rate - dividend * spot, 0) * (spot < 1)
+        )
 
     def far_value(self, z: Floats, v: Floats, tau: float) -> Floats:
-        """u on and beyond the mesh's far edges: Black's put, at the mean variance of x."""
-        model = self.model
-        # The jump in x has the part ρ_J·Z, whose mean and standard deviation are both this.
-        from_variance = model.jump_correlation * model.variance_jump_mean
-        mean_jump = model.jump_mean + from_variance
-        mean_square_jump = mean_jump**2 + from_variance**2 + model.jump_std**2
-        variance = self.total_variance(v, tau) + model.jump_intensity * tau * mean_square_jump
-        std = np.sqrt(variance + 1e-30)  # never 0, since we divide by it
-        # The cap keeps the forward finite, far beyond where the put is worthless.
-        log_forward = np.minimum(self.x(z, v, tau) + (model.rate - model.dividend) * tau, 500)
-        d = std / 2 - log_forward / std
-        u: Floats = scipy.special.ndtr(d) - np.exp(log_forward) * scipy.special.ndtr(d - std)
-        return u
+        """u on and beyond the mesh's far edges: Black's put, or exercise if that is worth more."""
+        held = undiscounted_put(self.model, self.x(z, v, tau), v, tau)
+        return np.maximum(held, self.exercise(z, v, tau).payoff) if self.is_american else held

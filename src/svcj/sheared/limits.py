@@ -1,18 +1,18 @@
-"""What the sheared scheme refuses, and why."""
+"""How far the scheme shears, and what it refuses."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from svcj import moved
 from svcj.sheared.equation import Equation
 from svcj.support import checks
 from svcj.support.arrays import Floats
 from svcj.support.refusal import Refusal
 
 MOST_LEVEL = 6  # 1281 × 641 nodes
-# Up to this shear number the error at level 3 stays below about 1e-4 of the strike, which
-# second-order differences reach too. `benchmarks/sheared.py` tries the limit on fresh models.
-MOST_SHEAR = 8.0
+SHEAR_CAP = 0.5  # the shear is cut back until its shear number is at most this
 MOST_JUMPS = 100.0  # expected until maturity; the jumps are explicit, so each costs time steps
 # By how much of the strike a put may leave its bounds before the solve counts as blown up. A coarse
 # mesh may overshoot in its far corners, and yet be right at the points asked for.
@@ -40,21 +40,15 @@ def require_settings(level: object, **switches: object) -> None:
             raise Refusal(f"{name} is {value!r}: give true or false", name)
 
 
+def capped(equation: Equation, highest: float) -> Equation:
+    """With as much of its shear as keeps the kink on the fine cells, for variances to `highest`."""
+    number = shear_number(equation, highest)
+    return replace(equation, rho=equation.rho * SHEAR_CAP / max(number, SHEAR_CAP))
+
+
 def require_suitable(equation: Equation, highest: float) -> None:
-    """Refuse a model on which the scheme is poor or slow, for variances up to `highest`."""
-    model = equation.model
-    if (number := shear_number(equation, highest)) > MOST_SHEAR:
-        raise Refusal(
-            f"vol_of_vol is {model.vol_of_vol:g}, too small for sheared with this rho, this "
-            f"maturity and variances up to {highest:g}: the shear number is {number:.3g}, and the "
-            f"scheme is poor above {MOST_SHEAR:g}. Use hoc or graded, or set shear to false",
-            "vol_of_vol",
-            "rho",
-            "kappa",
-            "theta",
-            "maturity",
-        )
-    if (jumps := model.jump_intensity * equation.maturity) > MOST_JUMPS:
+    """Refuse a model with too many jumps. The `highest` variance plays no part."""
+    if (jumps := equation.model.jump_intensity * equation.maturity) > MOST_JUMPS:
         raise Refusal(
             f"jump_intensity * maturity is {jumps:g}, and sheared takes at most {MOST_JUMPS:g} "
             "expected jumps: use graded",
@@ -71,3 +65,6 @@ def require_bounded(at_nodes: Floats, at_points: Floats, level: int) -> None:
                 f"the sheared solve blew up at level {level}: use a higher level, or graded",
                 "level",
             )
+
+
+moved.keep_old_names(__name__)

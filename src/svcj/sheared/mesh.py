@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.graded import contracts, domain
-from svcj.option import Option
-from svcj.sheared.axis import Axis
+from svcj.parts import domain, put
+from svcj.parts.axis import Axis
 from svcj.sheared.equation import Equation
 from svcj.support.arrays import Floats
 
 _CELLS_IN_Z, _CELLS_IN_V = 20, 10  # at level 0
-_LEAK = 1e-7  # the error that the far edges may cause, in units of the strike
+# The error that the far edges may cause, in units of the strike. Beyond level 3 it falls as the
+# scheme's own error does.
+_LEAK = 1e-7
 # The tail bounds' cap on the variance is meant for a mesh that extrapolates across it. Black's
 # price there is cruder, and needs a higher top.
 _HEADROOM = 1.5
@@ -26,9 +27,9 @@ _NARROWEST = 1e-4  # the least width, as a share of the axis's length, for a mod
 # The width of each axis's fine part is a sum of two lengths, with these weights. The first length
 # is that on which the price bends at variance 0. The second reaches to the highest variance asked
 # for.
-_Z_WIDTH_PER_ROUNDING = 1.5
+_Z_WIDTH_PER_ROUNDING = 2.0
 _Z_WIDTH_PER_SHEARED_VARIANCE = 0.2
-_V_WIDTH_PER_INFLOW = 1.25
+_V_WIDTH_PER_INFLOW = 0.9
 _V_WIDTH_PER_VARIANCE = 0.05
 
 
@@ -51,8 +52,8 @@ def choose(equation: Equation, x: Floats, v: Floats, level: int, stretch: bool) 
 
     # The tail bounds give a range of x + μτ, which is z + s(v + κθτ). The range of z holds it at
     # all times, on the rows that paths are likely to visit.
-    (leg,) = contracts.legs(model, Option("put", 1, maturity))
-    left, right, _, cap = domain.choose(leg.put, x + model.drift * maturity, v, _LEAK)
+    plain, leak = put.vanilla(model, maturity), _LEAK / 16 ** max(level - 3, 0)
+    left, right, _, cap = domain.choose(plain, x + model.drift * maturity, v, leak)
     top = _HEADROOM * cap
     furthest_shift = -shear * (max(cap / 2, highest) + total_inflow)
     low, high = left + min(furthest_shift, 0), right + max(furthest_shift, 0)

@@ -2,22 +2,20 @@
 
     (M_z ⊗ M_v) (u_τ − λ(Ju − u)) = (K_z ⊗ M_v diag(v) + M_z ⊗ K_v) u.
 
-The matrices act on u[i, j] = u(z_i, v_j), flattened. A row of zeros marks a node on a far edge,
-where u is given.
+`mixed` adds the mixed derivative that the shear leaves. The matrices act on u[i, j] = u(z_i, v_j),
+flattened. A row of zeros marks a node on a far edge, where u is given.
 """
-
-from typing import Any
 
 import numpy as np
 import scipy
 
-from svcj.graded import polynomials
+from svcj.parts import polynomials, rows
 from svcj.sheared.equation import Equation
 from svcj.sheared.mesh import Mesh
 from svcj.sheared.pair import TURNING_PECLET, Linear, Weights, pair
 from svcj.support.arrays import Floats
 
-Sparse = Any  # SciPy's sparse arrays have no type annotations
+Sparse = rows.Sparse
 _ONE_SIDED = 5  # nodes in a one-sided difference
 
 
@@ -38,12 +36,18 @@ def pair_in_v(equation: Equation, v: Floats) -> tuple[Floats, Floats]:
     k, m = _inner_rows(v, *equation.in_v(v[1:-1]))
     # At variance 0 the equation itself holds, and needs no condition.
     m[0, 0], k[0] = 1, _one_sided(equation, v, 0)
-    # So it does at the top, if the drift there points down and outweighs the diffusion. A given
-    # value would then leave a layer thinner than a cell, and send a zigzag down through the rows.
-    diffusion, drift = equation.in_v(v[-1])
-    if -drift.value * (v[-1] - v[-2]) > TURNING_PECLET * diffusion.value:
+    if top_holds_the_equation(equation, v):
         m[-1, -1], k[-1] = 1, _one_sided(equation, v, v.size - 1)
     return k, m
+
+
+def top_holds_the_equation(equation: Equation, v: Floats) -> bool:
+    """True if the drift at the top points down and outweighs the diffusion.
+
+    A given value would then leave a layer thinner than a cell, and send a zigzag down the rows.
+    """
+    diffusion, drift = equation.in_v(v[-1])
+    return bool(-drift.value * (v[-1] - v[-2]) > TURNING_PECLET * diffusion.value)
 
 
 def kron(in_z: Floats, in_v: Floats) -> Sparse:

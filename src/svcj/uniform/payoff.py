@@ -4,6 +4,7 @@ import numpy as np
 
 from svcj.model import Model
 from svcj.option import Option
+from svcj.parts.values import kreiss_kernel
 from svcj.support.arrays import Floats
 
 
@@ -11,18 +12,6 @@ def payoff(option: Option, x: Floats) -> Floats:
     """In units of the strike."""
     value: Floats = np.maximum(option.sign * np.expm1(x), 0)
     return value
-
-
-def kreiss_kernel(s: Floats) -> Floats:
-    """Φ4 of Kreiss, Thomée and Widlund. It is 0 outside [−3, 3].
-
-    Averaging a kink with it keeps a scheme's fourth order.
-    """
-    distance = np.abs([s - 1, s, s + 1])
-    splines = (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
-    right, centre, left = splines  # cubic B-splines, centred on 1, 0 and −1
-    kernel: Floats = 4 / 3 * centre - (right + left) / 6
-    return kernel
 
 
 def smoothed_payoff(option: Option, x: Floats, h: float) -> Floats:

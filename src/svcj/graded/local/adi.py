@@ -17,7 +17,7 @@ from svcj import moved
 from svcj.graded.local import LANES
 from svcj.graded.local.axis import CENTRE, STENCIL, LocalMesh
 from svcj.graded.local.compiled import kernels
-from svcj.graded.problem import Put
+from svcj.parts.put import Put
 from svcj.support.arrays import Floats
 
 # θ is the weight of the implicit stages. The first value is stable for any correlation. The second

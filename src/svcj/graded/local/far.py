@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from svcj.graded.local.terms import Date, Terms
-from svcj.graded.problem import Put, linear_jet
+from svcj.parts.put import Put, linear_jet
 from svcj.quote import D_TAU
 from svcj.support.arrays import Floats
 

@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from svcj import moved
-from svcj.graded import domain
-from svcj.graded.domain import MeshDomain
 from svcj.graded.local.axis import LocalAxis
 from svcj.graded.local.terms import Terms
 from svcj.graded.mesh import Focus, even_nodes, mapped, scales
 from svcj.graded.task import PutTask
+from svcj.parts import domain
+from svcj.parts.domain import MeshDomain
 from svcj.support.arrays import TINY
 
 

@@ -16,12 +16,13 @@ import numpy as np
 import scipy
 
 from svcj import moved
-from svcj.graded import polynomials
-from svcj.graded.axes import SpotAxis, exponential_average, normal_average
+from svcj.graded.axes import SpotAxis
 from svcj.graded.local.axis import LocalAxis, LocalMesh
 from svcj.graded.local.compiled import kernels
 from svcj.graded.local.far import Far
-from svcj.graded.problem import Put
+from svcj.parts import polynomials
+from svcj.parts.averages import exponential_average, normal_average
+from svcj.parts.put import Put
 from svcj.support.arrays import Floats
 
 _NORMAL_REACH = 7  # standard deviations of N that the wide axis covers

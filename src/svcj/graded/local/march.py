@@ -20,7 +20,7 @@ from svcj.graded.local.far import Far
 from svcj.graded.local.jumps import LocalJumpIntegral
 from svcj.graded.local.surface import LocalSurface, critical_x
 from svcj.graded.local.terms import Date, Terms
-from svcj.graded.problem import Put
+from svcj.parts.put import Put
 from svcj.support import progress
 from svcj.support.arrays import TINY, Floats
 

@@ -16,7 +16,6 @@ from svcj.graded.local.grading import LocalGrading
 from svcj.graded.local.surface import LocalSurface
 from svcj.graded.local.terms import Terms
 from svcj.graded.mesh import Size
-from svcj.graded.problem import Put
 from svcj.graded.task import (
     FEWEST_VARIANCE_NODES,
     FEWEST_X_NODES,
@@ -30,6 +29,7 @@ from svcj.graded.task import (
     growth,
     is_held_back,
 )
+from svcj.parts.put import Put
 from svcj.support.arrays import Floats
 
 # The limits of work, for one solve.

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from svcj import moved
-from svcj.graded import polynomials
 from svcj.graded.local.axis import LocalMesh
 from svcj.graded.local.compiled import kernels
 from svcj.graded.local.far import Far
 from svcj.graded.local.terms import Terms
-from svcj.graded.problem import linear_jet
+from svcj.parts import polynomials
+from svcj.parts.put import linear_jet
 from svcj.quote import VALUE
 from svcj.support.arrays import Booleans, Floats, Integers
 

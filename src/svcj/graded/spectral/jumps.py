@@ -14,9 +14,10 @@ import numpy as np
 import scipy
 
 from svcj import moved
-from svcj.graded.axes import SpectralMesh, normal_average
-from svcj.graded.problem import Put
+from svcj.graded.axes import SpectralMesh
 from svcj.graded.spectral.banded import BandedLU, KroneckerSum
+from svcj.parts.averages import normal_average
+from svcj.parts.put import Put
 from svcj.support import normal
 from svcj.support.arrays import Floats
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from svcj.graded.axes import SpectralMesh
-from svcj.graded.problem import Put
 from svcj.graded.spectral.banded import KroneckerSum
+from svcj.parts.put import Put
 
 
 def assemble(put: Put, mesh: SpectralMesh) -> KroneckerSum:

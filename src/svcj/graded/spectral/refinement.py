@@ -10,10 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.graded import domain, tails
 from svcj.graded.axes import REACH
 from svcj.graded.mesh import Size, SpectralGrading
-from svcj.graded.problem import Put
 from svcj.graded.spectral import solver
 from svcj.graded.spectral.solver import SpectralSurface
 from svcj.graded.task import (
@@ -32,6 +30,8 @@ from svcj.graded.task import (
     judged,
     with_allowances,
 )
+from svcj.parts import domain, tails
+from svcj.parts.put import Put
 from svcj.quote import VALUE
 from svcj.support.arrays import TINY, Floats
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from svcj import moved
 from svcj.graded.axes import SpectralMesh
-from svcj.graded.problem import Put
 from svcj.graded.spectral import stepping
 from svcj.graded.spectral.system import System
+from svcj.parts.put import Put
 from svcj.support.arrays import Floats
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from svcj.graded.axes import SpotAxis
-from svcj.graded.problem import payoff
+from svcj.parts.put import payoff
 from svcj.support.arrays import Floats
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)

@@ -7,7 +7,7 @@ taken explicitly. Each stage solves with the same matrix, which is factorised on
 import numpy as np
 
 from svcj.graded.spectral.system import System
-from svcj.graded.spectral.tableau import DIAGONAL, EXPLICIT, IMPLICIT, TIMES, WEIGHTS
+from svcj.parts.tableau import DIAGONAL, EXPLICIT, IMPLICIT, TIMES, WEIGHTS
 from svcj.support import progress
 from svcj.support.arrays import Floats
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from svcj.graded.axes import SpectralMesh
-from svcj.graded.problem import Put
 from svcj.graded.spectral import operator
 from svcj.graded.spectral.jumps import SpectralJumpIntegral
 from svcj.graded.spectral.start import smoothed_payoff
+from svcj.parts.put import Put
 from svcj.quote import D_TAU
 from svcj.support.arrays import Floats
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from svcj import moved
-from svcj.graded.problem import Put
-from svcj.graded.tails import Tail
+from svcj.parts.put import Put
+from svcj.parts.tails import Tail
 from svcj.support.arrays import Floats
 
 _DISTANCES = np.geomspace(1e-5, 60, 250)  # the candidates for the distance of an edge in x

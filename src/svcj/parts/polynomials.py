@@ -46,3 +46,8 @@ def around(cell: Integers, width: int, size: int) -> Integers:
     """The `width` nodes nearest to each cell [i, i + 1], on an axis of `size` nodes."""
     first = np.minimum(np.maximum(cell + (1 - width // 2), 0), size - width)
     return first[:, None] + np.arange(width)
+
+
+def centred(node: Integers, width: int, size: int) -> Integers:
+    """The `width` nodes about each node, on an axis of `size` nodes."""
+    return around(node - width % 2, width, size)

@@ -1,4 +1,4 @@
-"""The one problem that the solvers know: a put of strike 1.
+"""A put of strike 1, as the tail bounds and the graded solver know it.
 
 With u = V/K and x = log(S/K) + frame·τ,
 
@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from svcj.model import Model
 from svcj.quote import D_TAU
 from svcj.support.arrays import Floats
 
@@ -133,3 +134,51 @@ def linear_jet(x: Floats, cash: float, share: float) -> Floats:
     """The jet of cash − share·eˣ, if both numbers stay the same as time passes."""
     shares = share * np.exp(x)
     return np.array([cash - shares, -shares, -shares, 0 * x, 0 * x])
+
+
+def vanilla(model: Model, maturity: float) -> Put:
+    """The vanilla put, under a model with flat rates."""
+    return Put(
+        maturity=maturity,
+        rate=model.rate,
+        dividend=model.dividend,
+        inflow=model.kappa * model.theta,
+        kappa=model.kappa,
+        sigma=model.vol_of_vol,
+        rho=model.rho,
+        intensity=model.jump_intensity,
+        jump_mean=model.jump_mean,
+        jump_std=model.jump_std,
+        upsilon=model.variance_jump_mean if model.jump_intensity > 0 else 0.0,
+        jump_correlation=model.jump_correlation,
+        spot_drift=model.drift,
+    )
+
+
+class _UnderTheShare(Model):
+    """Its κ, and with it θ, may be negative. Their product never is."""
+
+    def __post_init__(self) -> None:
+        pass
+
+
+def under_the_share(model: Model) -> Model:
+    """The dynamics of K/S under the measure whose numeraire is the share: SVCJ again.
+
+    Counted in shares, a call under the given model, with flat rates, is a put under this one.
+    """
+    kappa = (model.kappa - model.rho * model.vol_of_vol) or 1e-12  # never 0, since we divide by it
+    upsilon = model.variance_jump_mean
+    return _UnderTheShare(
+        rate=model.dividend,
+        dividend=model.rate,
+        kappa=kappa,
+        theta=model.kappa * model.theta / kappa,
+        vol_of_vol=model.vol_of_vol,
+        rho=-model.rho,
+        jump_intensity=model.jump_intensity * (1 + model.compensator),
+        jump_mean=-model.jump_mean - model.jump_std**2,
+        jump_std=model.jump_std,
+        variance_jump_mean=upsilon / (1 - upsilon * model.jump_correlation),
+        jump_correlation=-model.jump_correlation,
+    )

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import scipy
 
-from svcj.graded.problem import Put
+from svcj.parts.put import Put
 from svcj.support.arrays import Booleans, Complexes, Floats
 
 _POWERS = 2.0 ** np.arange(-6, 18, 0.5)  # the p at which Chernoff's bound is tried
