@@ -21,8 +21,10 @@ PARTS = {
     "headline": headline.report,
     "speed": speed.report,
     "sheared": sheared.accuracy,
-    "sheared-limit": sheared.limit,
+    "sheared-stability": sheared.stability,
     "sheared-speed": sheared.speed,
+    "sheared-release": sheared.beside_the_release,
+    "sheared-american": sheared.american,
     "convergence": convergence.report,
     "ordinary": american.ordinary,
     "hard": american.hard,
@@ -36,6 +38,7 @@ PARTS = {
     "scaling": scaling.report,
     "catalogue": catalogue.report,
     "builds": builds.report,
+    "tests": builds.tests,
 }
 
 if __name__ == "__main__":

@@ -1,44 +1,75 @@
-"""Cold builds, beside those of the last release. Needs the git history."""
+"""Builds and the tests, in turns with those of the last release. Needs the git history."""
 
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
-RELEASE = "03f1fd7"
+RELEASE = "2b23937"
 _ROOT = Path(__file__).parent.parent
-_EDIT = ("results/replication/figures/convergence.pdf", "--config", "model={rho: -0.7}")
-# The builds of one line share a folder, so the edit follows a complete build.
-_WORK = (
-    {"the quick config": ("--configfile", "config/quick.yaml")},
-    {"the default config": (), "then an edit of rho, to the convergence figure": _EDIT},
-)
+_RHO = "model={rho: -0.7}"
+_EDIT = "after an edit of rho, everything"
+# The builds share a folder, so each edit follows a complete build. Each has a rho of its own.
+_BUILDS = {"the default study, cold": (), _EDIT: ("--config", _RHO)}
+_SINCE_THE_RELEASE = {
+    "after an edit of rho, the summary": ("summary", "--config", "model={rho: -0.6}"),
+    "after an edit of rho, the PDF of the replication": (
+        *("--config", "model={rho: -0.8}", "experiments=[replication]"),
+    ),
+}
 
 
-def _seconds(commit: str, builds: Iterable[tuple[str, ...]]) -> list[float]:
-    """In a fresh copy, so that nothing is cached: not even the compiled loops."""
+@contextmanager
+def checked_out(commit: str) -> Iterator[Path]:
+    """A fresh copy, in which nothing is cached: not even the compiled loops."""
     with tempfile.TemporaryDirectory() as name:
-        folder, seconds = Path(name), []
-        subprocess.run(["git", "archive", "-o", folder / "a.tar", commit], cwd=_ROOT, check=True)
-        subprocess.run(["tar", "-xf", "a.tar"], cwd=folder, check=True)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "src"], check=True)
-        settings = os.environ | {"PYTHONPATH": str(folder / "src")}
-        for arguments in builds:
-            command, start = [sys.executable, "-m", "snakemake", *arguments], time.monotonic()
-            subprocess.run(command, cwd=folder, env=settings, check=True, capture_output=True)
-            seconds.append(time.monotonic() - start)
-        return seconds
+        subprocess.run(["git", "clone", "-q", _ROOT, name], check=True)
+        subprocess.run(["git", "checkout", "-q", commit], cwd=name, check=True)
+        python(Path(name), "-m", "compileall", "-q", "src")
+        yield Path(name)
+
+
+def python(folder: Path, *arguments: str) -> str:
+    """Run Python on the code of a copy, and return what it prints."""
+    settings = os.environ | {"PYTHONPATH": str(folder / "src")}
+    return subprocess.run(
+        [sys.executable, *arguments],
+        cwd=folder,
+        env=settings,
+        check=True,
+        capture_output=True,
+        text=True,
+    ).stdout
+
+
+def _seconds(commit: str, module: str, runs: Mapping[str, tuple[str, ...]]) -> dict[str, float]:
+    seconds = {}
+    with checked_out(commit) as folder:
+        for work, arguments in runs.items():
+            start = time.monotonic()
+            python(folder, "-m", module, *arguments)
+            seconds[work] = time.monotonic() - start
+    return seconds
+
+
+def _compared(before: Mapping[str, float], now: Mapping[str, float]) -> pd.DataFrame:
+    table = pd.DataFrame({RELEASE: before, "HEAD": now}).reindex(list(now))
+    return table.assign(ratio=table["HEAD"] / table[RELEASE]).reset_index(names="work")
 
 
 def report() -> pd.DataFrame:
-    rows = []
-    for builds in _WORK:
-        before, now = (_seconds(commit, builds.values()) for commit in (RELEASE, "HEAD"))
-        rows += zip(builds, before, now, strict=True)
-    table = pd.DataFrame(rows, columns=["work", RELEASE, "HEAD"])
-    return table.assign(ratio=table["HEAD"] / table[RELEASE])
+    """What the release cannot do is compared with what its user had to do: rebuild everything."""
+    before = _seconds(RELEASE, "snakemake", _BUILDS)
+    now = _seconds("HEAD", "snakemake", _BUILDS | _SINCE_THE_RELEASE)
+    return _compared(dict.fromkeys(_SINCE_THE_RELEASE, before[_EDIT]) | before, now)
+
+
+def tests() -> pd.DataFrame:
+    runs = {"the tests": ("--numprocesses=auto", "--dist=loadfile", "--no-loadscope-reorder")}
+    return _compared(*(_seconds(commit, "pytest", runs) for commit in (RELEASE, "HEAD")))

@@ -1,6 +1,6 @@
-"""The sheared compact scheme: its true errors, its limit, and its speed beside other methods.
+"""The sheared compact scheme: its true errors, its stability, and its speed beside other methods.
 
-Neither the mesh's rule nor the limit was fitted to the seeds that are used here.
+No constant of the scheme was fitted to the seeds that are used here.
 """
 
 import math
@@ -8,23 +8,24 @@ import runpy
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import svcj
+from benchmarks import builds
 from benchmarks.cases import PUT, SVCJ, ordinary_american
 from benchmarks.rivalry import ROUNDS, Row
 from svcj import Model, Option
-from svcj.model import FAMILIES
-from svcj.sheared import limits, solver
-from svcj.sheared.equation import Equation
+from svcj.experiments import spectrum
+from svcj.model import family
+from svcj.sheared import solver
 from svcj.support.arrays import Floats
 from svcj.support.refusal import Refusal
 from svcj.support.timing import race
-from svcj.yardstick import problems
+from svcj.yardstick import problems, seeded, verdicts
 
 Problem = tuple[Model, Option]
 Points = tuple[Floats, Floats]  # spots and variances
@@ -35,17 +36,18 @@ WINDOW = tuple(np.meshgrid(100 * np.exp(np.linspace(-0.5, 0.5, 101)), np.linspac
 _WANTED = 1e-5
 _CNAB = Path(__file__).parents[1] / "schemes/cnab.py"
 
+# It runs under the release too, and so uses only what that had.
+_TO_1E_6 = """
+import svcj
+from svcj.yardstick.problems import SOURCE_MODEL, SOURCE_OPTION
+table = svcj.check("sheared", range(4), ["study"], SOURCE_MODEL, SOURCE_OPTION)
+print(*table[table["error"] <= 1e-6].iloc[0][["level", "error", "seconds"]])
+"""
+
 PROBLEMS = {
     name: problems.contract(name, SVCJ, PUT)
     for name in ("study", "correlated", "long", "short", "narrow-jumps", "calm-variance")
 }
-
-
-def seeded(seed: int, lowest: float = 0.3, highest: float = 1.0) -> Problem:
-    """An ordinary Heston, Bates or SVCJ problem in turn, with log σ uniform in the given range."""
-    model, option, _, _ = ordinary_american(seed, FAMILIES[seed % 3])
-    sigma = lowest * (highest / lowest) ** np.random.default_rng([seed, 4]).uniform()
-    return replace(model, vol_of_vol=sigma), replace(option, exercise="european")
 
 
 def true_error(prices: Floats, problem: Problem, points: Points = POINTS) -> float:
@@ -62,48 +64,38 @@ def error(problem: Problem, level: int, points: Points = POINTS, **switches: boo
 
 
 def accuracy() -> pd.DataFrame:
-    def errors(problem: Problem, points: Points = POINTS, **switches: bool) -> list[float]:
-        return [error(problem, level, points, **switches) for level in range(4)]
+    def errors(problem: Problem, points: Points = POINTS) -> list[float]:
+        return [error(problem, level, points) for level in range(4)]
 
-    study, fresh = PROBLEMS["study"], [errors(seeded(seed)) for seed in range(1000, 1040)]
+    fresh = [errors(seeded.contract(seed)) for seed in range(1000, 1060)]
     rows = {name: errors(problem) for name, problem in PROBLEMS.items()} | {
-        "calm-variance, no shear": errors(PROBLEMS["calm-variance"], shear=False),
-        "study, on the window": errors(study, WINDOW),
-        "study, no shear": errors(study, shear=False),
-        "study, no stretching": errors(study, stretch=False),
-        "study, neither": errors(study, shear=False, stretch=False),
-        "40 seeded models, median": np.median(fresh, axis=0),
-        "40 seeded models, worst": np.max(fresh, axis=0),
+        "study, on the window": errors(PROBLEMS["study"], WINDOW),
+        "60 seeded models, median": np.median(fresh, axis=0),
+        "60 seeded models, worst": np.max(fresh, axis=0),  # NaN if any is refused
     }
     table = pd.DataFrame(rows, index=[f"level {level}" for level in range(4)]).T
-    table["order, levels 1 to 3"] = np.log2(table["level 1"] / table["level 3"]) / 2
+    table["order"] = [verdicts.order(range(4), row) for row in table.to_numpy()]
     return table.reset_index(names="problem")
 
 
-def limit() -> pd.DataFrame:
-    """Errors at level 3 by shear number, for σ from 0.03 to 0.3."""
+def stability() -> pd.DataFrame:
+    """The experiment `spectrum` at levels 0 and 1."""
     rows = []
-    for seed in range(3000, 3080):
-        model, option = problem = seeded(seed, 0.03, 0.3)
-        equation = Equation(model, option.maturity, model.rho)
-        number = limits.shear_number(equation, POINTS[1].max())
-        rows.append((number, error(problem, 3), error(problem, 3, shear=False)))
-    numbers, sheared, unsheared = np.transpose(rows)
-    table = []
-    for low, high in pairwise([0, 2, 4, 6, limits.MOST_SHEAR, math.inf]):
-        inside = (low <= numbers) & (numbers < high)
-        table.append(
-            {
-                "shear number": f"{low:g} to {high:g}",
-                "models": inside.sum(),
-                "refused": np.isnan(sheared[inside]).sum(),
-                "median": np.median(sheared[inside]),
-                "worst": sheared[inside].max(),
-                "no shear: median": np.median(unsheared[inside]),
-                "no shear: worst": unsheared[inside].max(),
-            }
-        )
-    return pd.DataFrame(table)
+    for level in (0, 1):
+        for breaks_feller, found in spectrum.measure(200, level).groupby("breaks_feller"):
+            iterated = found["contraction"][(found["contraction"] > 0) & ~found["is_wide"]]
+            rows.append(
+                {
+                    "level": level,
+                    "breaks Feller": breaks_feller,
+                    "largest real part": found["growth"].max(),
+                    "positive": (found["growth"] > 0).sum(),
+                    "median contraction": iterated.median(),
+                    "worst": iterated.max(),
+                    "wide matrix": found["is_wide"].sum(),
+                }
+            )
+    return pd.DataFrame(rows)
 
 
 def speed() -> pd.DataFrame:
@@ -129,3 +121,52 @@ def speed() -> pd.DataFrame:
         jobs.append(partial(method, setting))
     seconds = np.array([times.seconds for times in race(jobs, ROUNDS)])
     return pd.DataFrame(rows).assign(seconds=seconds, **{"over sheared": seconds / seconds[0]})
+
+
+def beside_the_release() -> pd.DataFrame:
+    """The time to a true error of 1e-6 on the source's model. Needs the git history."""
+    with builds.checked_out(builds.RELEASE) as earlier, builds.checked_out("HEAD") as present:
+        rounds = [
+            [builds.python(folder, "-c", _TO_1E_6) for folder in (earlier, present)]
+            for _ in range(ROUNDS)
+        ]
+    (before, now) = np.array([[text.split() for text in pair] for pair in rounds], float).min(
+        axis=0
+    )
+    table = pd.DataFrame([before, now], columns=["level", "error", "seconds"])
+    return table.assign(commit=[builds.RELEASE, "HEAD"], ratio=table["seconds"] / before[-1])
+
+
+def american() -> pd.DataFrame:
+    """The time to an error of 2e-5, over that of extrapolated cnab, on 20 seeded American options.
+
+    A method gets its first level that is accurate enough. The reference is graded.
+    """
+    cnab, rows = runpy.run_path(str(_CNAB))["price"], []
+
+    def extrapolated(*contract: Any, level: int) -> Floats:
+        coarse, fine = cnab(*contract, level), cnab(*contract, level + 1)
+        return np.asarray(fine + (fine - coarse) / 3)
+
+    for seed in range(1000, 1020):
+        model, option, _, _ = ordinary_american(seed, "svcj" if seed % 2 else "heston")
+        option = replace(option, kind="call" if seed % 5 == 0 else "put")
+        contract = model, option, *(axis.ravel() for axis in POINTS)
+        truth = problems.Problem.at("", model, option).true_prices().reshape(5, 3).T.ravel()
+        row: Row = {"seed": seed, "model": family(model), "kind": option.kind, "T": option.maturity}
+        jobs = []
+        for name, method in (("sheared", solver.price), ("cnab", extrapolated)):
+            for level in range(5):
+                job = partial(method, *contract, level=level)
+                if (reached := np.abs(job() - truth).max() / option.strike) <= 2e-5:
+                    break
+            row |= {f"{name}: level": level + (name == "cnab"), f"{name}: error": reached}
+            jobs.append(job)
+        ours, theirs = (times.seconds for times in race(jobs, ROUNDS))
+        rows.append(row | {"ratio": ours / theirs})
+    ratios = [row["ratio"] for row in rows]
+    rows += [
+        {"seed": "median", "ratio": np.median(ratios)},
+        {"seed": "worst", "ratio": max(ratios)},
+    ]
+    return pd.DataFrame(rows)

@@ -9,15 +9,16 @@ import numpy as np
 import pytest
 
 import svcj
+from svcj import parts
 
 
 def documented():
-    """Each public function and class, and each public method of those classes."""
-    for name in svcj.__all__:
-        thing = getattr(svcj, name)
+    """Each public function and class, and the public methods of svcj's own classes."""
+    public = {name: getattr(home, name) for home in (svcj, parts) for name in home.__all__}
+    for name, thing in public.items():
         yield pytest.param(thing, id=name)
         for member, method in vars(thing).items():
-            if inspect.isfunction(method) and not member.startswith("_"):
+            if inspect.isfunction(method) and not member.startswith("_") and name in svcj.__all__:
                 yield pytest.param(method, id=f"{name}.{member}")
 
 

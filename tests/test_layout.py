@@ -61,6 +61,12 @@ def test_the_two_graded_solvers_do_not_import_each_other():
         assert [name for name in used if name.startswith(f"svcj.graded.{other}")] == []
 
 
+@pytest.mark.parametrize("package", ["sheared", "parts"])
+def test_the_sheared_scheme_and_the_parts_borrow_from_no_solver(package):
+    used = set().union(*(imports(m) for m in MODULES if m.startswith(f"svcj.{package}.")))
+    assert [name for name in used if name.startswith(("svcj.graded", "svcj.uniform"))] == []
+
+
 def test_two_modules_import_snakemake():
     users = [m for m in MODULES if any(name.split(".")[0] == "snakemake" for name in imports(m))]
     assert sorted(users) == ["svcj.study.running.invocation", "svcj.study.running.launch"]

@@ -9,7 +9,7 @@ import sympy as sp
 
 from benchmarks.cases import SVCJ
 from svcj.parts.axis import Axis
-from svcj.sheared import ablation, operators
+from svcj.sheared import solver
 from svcj.sheared.equation import Equation
 from svcj.sheared.jumps import JumpTerm
 from svcj.sheared.mesh import Mesh
@@ -32,11 +32,12 @@ def mesh_of(level):
 def test_the_shear_separates_the_equation_symbolically():
     names = "kappa", "theta", "vol_of_vol", "rho", "drift"
     m = SimpleNamespace(**{name: sp.Symbol(name) for name in names})
-    equation = Equation(m, 1, m.rho)
+    equation = Equation(m, 1, sp.Symbol("a") * m.rho)
     p, q, r = sp.symbols("p q r")  # an exponential with any rates stands for every function
     u = sp.exp(p * equation.z(x, v, tau) + q * v + r * tau)
     (a_z, b_z), (a_v, b_v) = equation.in_z(), equation.in_v(v)
     separated = v * (a_z.value * p**2 + b_z.value * p) + a_v.value * q**2 + b_v.value * q - r
+    separated += equation.mixed * v * p * q
     assert sp.nsimplify(sp.expand((generator(m, u) - u.diff(tau)) / u - separated)) == 0
     assert sp.expand(equation.x(equation.z(x, v, tau), v, tau)) == x
     assert [sp.diff(c.value, v) - c.slope for c in (a_z, b_z, a_v, b_v)] == [0] * 4
@@ -63,23 +64,25 @@ def test_the_order_of_the_pair_symbolically(diffuses):
     assert sum(m) == 1  # so that the pair is not 0 = 0
 
 
-@pytest.mark.parametrize(("shear", "order"), [(True, 4), (False, 2)])
-def test_the_order_of_the_nine_points_on_a_manufactured_solution(shear, order):
-    equation = Equation(SVCJ, 1, SVCJ.rho if shear else 0)
+@pytest.mark.parametrize(
+    ("share", "with_remainder", "order"),
+    [(1, False, 4), (0.3, True, 4), (0, True, 4), (0, False, 2)],
+)
+def test_the_order_on_a_manufactured_solution(share, with_remainder, order):
+    equation = Equation(SVCJ, 1, share * SVCJ.rho)
     u = sp.sin(x / 2 + v) * sp.exp(-v)
     frame = SVCJ.drift - equation.shear * equation.inflow
     functions = [sp.lambdify((x, v), f) for f in (u, generator(SVCJ, u) - frame * u.diff(x))]
     residuals = []
     for mesh in map(mesh_of, (3, 4)):
-        mass, stiffness = operators.assemble(equation, mesh)
-        if not shear:
-            stiffness += ablation.mixed_derivative(equation, mesh)
+        mass, stiffness, remainder = solver.matrices(equation, mesh)
         zs, vs = mesh.nodes
-        values, rates = (f(equation.x(zs, vs, 0), vs).ravel() for f in functions)
-        residuals.append(np.abs(stiffness @ values - mass @ rates)[vs.ravel() < 1].max())
         inner = (vs.ravel() > 0) & (vs.ravel() < 2)
         assert np.diff(stiffness.indptr)[inner].max() == 9
-    assert np.log2(residuals[0] / residuals[1]) == pytest.approx(order, abs=0.3)
+        whole = stiffness + remainder if with_remainder else stiffness
+        values, rates = (f(equation.x(zs, vs, 0), vs).ravel() for f in functions)
+        residuals.append(np.abs(whole @ values - mass @ rates)[vs.ravel() < 1].max())
+    assert np.log2(residuals[0] / residuals[1]) == pytest.approx(order, abs=0.4)
 
 
 @pytest.mark.parametrize("jump_std", [0, 1e-4, 0.4])

@@ -6,34 +6,39 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from projects import overlay
 
+import svcj
 from benchmarks.cases import BATES, PUT, SVCJ
-from benchmarks.sheared import POINTS, PROBLEMS, WINDOW, error, seeded
+from benchmarks.sheared import POINTS, PROBLEMS, WINDOW, error
 from svcj import Barrier
+from svcj.parts import implicit
 from svcj.sheared import solver, stepping
+from svcj.sheared.spectrum import spectrum
 from svcj.support.refusal import Refusal
+from svcj.yardstick import seeded, verdicts
 
 
 def test_the_sources_model_converges_at_fourth_order():
     errors = [error((SVCJ, PUT), level) for level in range(4)]
     assert errors[0] < 1e-3
-    assert errors[3] < 1e-6
-    assert np.log2(errors[1] / errors[3]) / 2 > solver.ORDER - 0.5
+    assert errors[3] < 1e-7
+    assert verdicts.order(range(4), errors) > 3.8
 
 
 def test_the_error_stays_small_down_to_variance_0():
-    assert error((SVCJ, PUT), 3, WINDOW) < 5e-6
+    assert error((SVCJ, PUT), 3, WINDOW) < 3e-6
 
 
-@pytest.mark.parametrize("name", ["correlated", "long", "short"])
-def test_hard_heston_problems(name):
-    coarse, fine = (error(PROBLEMS[name], level) for level in (1, 2))
-    assert fine < min(1e-5, coarse / 2**3.5)
+@pytest.mark.parametrize("name", list(PROBLEMS)[1:])
+def test_the_other_european_problems(name):
+    coarse, fine = (error(PROBLEMS[name], level) for level in (0, 2))
+    assert fine < min(5e-6, coarse / 4**3.5)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_ordinary_puts_and_calls(seed):
-    assert error(seeded(seed), 2) < 3e-5
+    assert error(seeded.contract(seed), 2) < 1e-5
 
 
 @pytest.mark.parametrize(
@@ -60,13 +65,43 @@ def test_models_at_the_edge(change):
     assert error(problem, 2) < 5e-5
 
 
-def test_the_shear_gives_the_order_and_the_stretching_the_accuracy():
-    problem = PROBLEMS["correlated"]
-    coarse, fine = (error(problem, level, shear=False) for level in (1, 2))
-    assert np.log2(coarse / fine) == pytest.approx(2, abs=0.3)
-    stretched = error((SVCJ, PUT), 2)
-    for shear in (True, False):
-        assert 100 * stretched < error((SVCJ, PUT), 2, shear=shear, stretch=False) < 1e-2
+@pytest.mark.parametrize("part", ["shear", "compact"])
+def test_the_order_survives_the_loss_of_a_part(part):
+    coarse, fine = (error(PROBLEMS["short"], level, **{part: False}) for level in (1, 2))
+    assert np.log2(coarse / fine) > 3.4
+    assert fine != error(PROBLEMS["short"], 2)
+
+
+def test_the_stretching_gives_the_accuracy():
+    assert 100 * error((SVCJ, PUT), 2) < error((SVCJ, PUT), 2, stretch=False) < 1e-2
+
+
+def test_the_sweeps_give_what_the_wide_matrix_gives(monkeypatch):
+    iterated = solver.price(*PROBLEMS["correlated"], *POINTS, 2)
+    monkeypatch.setattr(implicit, "MOST_RATE", -1)  # as if the sweeps would never converge
+    difference = np.abs(solver.price(*PROBLEMS["correlated"], *POINTS, 2) - iterated).max()
+    assert 0 < difference < 100 * 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_mode_grows_and_the_sweeps_contract(seed):
+    found = spectrum(*seeded.contract(seed, breaks_feller=seed < 3), *POINTS, level=0)
+    assert found.growth < 1e-6
+    assert found.contraction < 1 or found.is_wide
+
+
+@pytest.mark.parametrize("change", [{}, {"kind": "call"}], ids=str)
+def test_american_options_converge_to_the_prices_of_graded(change):
+    model, option = replace(SVCJ, dividend=0.03), replace(PUT, exercise="american", **change)
+    truth = svcj.price(model, option, *POINTS, tol=1e-5).value
+    errors = [np.abs(solver.price(model, option, *POINTS, n) - truth).max() / 100 for n in (0, 2)]
+    assert errors[1] < 1.5e-5 < errors[0] < 2e-3
+
+
+def test_an_american_call_with_no_yield_is_a_european_one():
+    call = replace(PUT, kind="call")
+    prices = solver.price(SVCJ, replace(call, exercise="american"), *POINTS, 2)
+    assert prices == pytest.approx(svcj.price(SVCJ, call, *POINTS).value, abs=100 * 2e-6)
 
 
 @pytest.mark.parametrize("shear", [True, False])
@@ -74,7 +109,9 @@ def test_the_nodes(shear):
     x, v = solver.nodes(SVCJ, PUT, *POINTS, 3, shear)
     assert x.shape == v.shape == (161, 81)
     assert (v[:, 0] == 0).all()
-    assert np.diff(x) == pytest.approx(shear * SVCJ.rho / SVCJ.vol_of_vol * np.diff(v), abs=1e-12)
+    share = np.diff(x) / np.diff(v) * SVCJ.vol_of_vol / SVCJ.rho  # of the whole shear
+    assert share == pytest.approx(share[0, 0], abs=1e-9)
+    assert 0 < share[0, 0] < 1 if shear else share[0, 0] == 0
     x, v = solver.nodes(SVCJ, PUT, *POINTS, 0, shear, stretch=False)
     assert x.shape == (21, 11)
     for cells in (np.diff(x[:, 0]), np.diff(v[0])):
@@ -88,11 +125,10 @@ def test_points_far_apart_and_a_single_point():
     assert solver.price(SVCJ, PUT, 100, 0.04, 0).shape == ()
 
 
-def test_a_small_vol_of_vol_is_refused_and_the_advice_works():
-    with pytest.raises(Refusal, match="hoc or graded, or set shear to false") as refusal:
-        solver.price(*PROBLEMS["calm-variance"], *POINTS, 3)
-    assert "vol_of_vol" in refusal.value.suspects
-    assert error(PROBLEMS["calm-variance"], 2, shear=False) < 2e-6
+def test_fast_reversion():
+    config = overlay("fast-reversion")
+    value = solver.price(config.model.build(), config.option.build(), 100, 1, 3)
+    assert value == pytest.approx(10.316835, abs=1e-3)  # the exact price
 
 
 def test_too_many_jumps_are_refused():
@@ -117,7 +153,8 @@ def test_bad_settings(setting):
 @pytest.mark.parametrize(
     "problem",
     [
-        (SVCJ, replace(PUT, exercise="american")),
+        (replace(SVCJ, rate=[(0.1, 0.01), (1, 0.05)]), replace(PUT, exercise="american")),
+        (replace(SVCJ, cash_dividends=[(0.1, 1)]), replace(PUT, exercise="american")),
         (SVCJ, replace(PUT, barrier=Barrier("up-and-out", 130))),
         (replace(SVCJ, cash_dividends=[(0.1, 1)]), PUT),
     ],

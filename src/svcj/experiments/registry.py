@@ -16,6 +16,8 @@ _MODULES = (
     "audit.plan",
     "findings.plan",
     "cure.plan",
+    "ablation",
+    "spectrum",
     "ranking.plan",
     "prices",
     "graded.plan",

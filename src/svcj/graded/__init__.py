@@ -9,8 +9,9 @@ A price passes through these modules, from the top down:
     spectral/    solves a leg whose price is smooth: European, or with a continuous barrier
     local/       solves any other leg: early exercise, dates and rebates
 
-The two solvers share `problem` (the equation), `task` (what they are asked and what they answer),
-`domain` and `tails` (how far the mesh must reach), `mesh` (where nodes gather) and `polynomials`.
+The two solvers share `task` (what they are asked and what they answer) and `mesh` (where nodes
+gather). From `svcj.parts` they take `put` (the equation), `domain` and `tails` (how far the mesh
+must reach), and `polynomials`.
 
 Throughout, x is the log of spot over strike, v the variance, τ the time to maturity, and u the
 value in units of the strike. A *jet* is u with its derivatives: see `svcj.quote`. The *leak* is

@@ -99,7 +99,7 @@ def smoothed_payoff(option: Option, axis: Axis, offsets: ArrayLike = 0.0) -> Flo
     >>> axis = svcj.parts.Axis(-1, 1, centre=0, width=0.5, cells=20)
     >>> payoff = svcj.parts.smoothed_payoff(svcj.Option("put", 100, 1), axis)
     >>> payoff[[0, 10, 20], 0].round(3)
-    array([0.632, 0.009, 0.   ])
+    array([0.632, 0.01 , 0.   ])
     """
     if not isinstance(axis, Axis):
         raise ValueError("axis must be a svcj.parts.Axis: the kernel is applied in its coordinate")

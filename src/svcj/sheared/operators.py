@@ -51,8 +51,11 @@ def top_holds_the_equation(equation: Equation, v: Floats) -> bool:
 
 
 def kron(in_z: Floats, in_v: Floats) -> Sparse:
-    """in_z ⊗ in_v, as a sparse matrix."""
-    return scipy.sparse.kron(scipy.sparse.coo_array(in_z), scipy.sparse.coo_array(in_v), "csr")
+    """in_z ⊗ in_v, as a sparse matrix. On a coarse mesh, SciPy's own is much slower."""
+    (i, k), (j, m), rows = np.nonzero(in_z), np.nonzero(in_v), len(in_v)
+    values = np.outer(in_z[i, k], in_v[j, m]).ravel()
+    places = np.add.outer(rows * i, j).ravel(), np.add.outer(rows * k, m).ravel()
+    return scipy.sparse.csr_array((values, places), shape=(len(in_z) * rows,) * 2)
 
 
 def tridiagonal(weights: Weights) -> Floats:

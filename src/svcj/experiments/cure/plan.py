@@ -28,10 +28,7 @@ _MAPPED = ("zero", "sheared")  # the curves whose errors are drawn over their me
 
 
 def plan(study: Study) -> Table:
-    config = study.config
-    setup.require_scheme(config, "sheared")
-    if not study.method("sheared").is_built_in("sheared"):
-        raise NotPlanned("rename schemes/sheared.py, which hides the built-in method")
+    config, sheared = study.config, require_sheared(study)
     model, option = variants.contract(config, {})
     if not has_formula(model, option):
         raise NotPlanned("give a European option with no barrier and no cash dividend")
@@ -52,7 +49,7 @@ def plan(study: Study) -> Table:
     baseline = ["cnab"] if "cnab" in config.schemes else []
     sources |= {name: by_level(study.method(name)) for name in baseline}
     for name, parameters in _ABLATIONS.items():
-        sources[name] = by_level(methods.varied(study.method("sheared"), parameters))
+        sources[name] = by_level(methods.varied(sheared, parameters))
 
     errors = study.table("cure", tables.curves, problem, sources)
     mapped = {name: source for name, source in sources.items() if name in _MAPPED}
@@ -72,6 +69,14 @@ def plan(study: Study) -> Table:
     study.numbers(report.numbers, errors)
     study.note(errors, report.absences)
     return errors
+
+
+def require_sheared(study: Study) -> Method:
+    """Our sheared scheme. Without it, the experiment is left out."""
+    setup.require_scheme(study.config, "sheared")
+    if not (sheared := study.method("sheared")).is_built_in("sheared"):
+        raise NotPlanned("rename schemes/sheared.py, which hides the built-in method")
+    return sheared
 
 
 def _hoc(study: Study, h: float, changes: dict[str, object]) -> UniformRun:

@@ -5,7 +5,7 @@ steps of fourth order. From the top down:
 
     refinement   chooses the sizes, estimates the error, and refines until a tolerance is met
     solver       makes one solve, and reads prices and Greeks off it
-    stepping     takes the time steps, with the coefficients of `tableau`
+    stepping     takes the time steps, with the coefficients of `svcj.parts.tableau`
     system       the equation, discretised in space by `operator`, `jumps` and `start`
     banded       the linear algebra
 

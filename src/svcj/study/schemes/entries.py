@@ -23,7 +23,7 @@ def require_valid(entries: Sequence[str], scripts: Mapping[str, Script]) -> None
                 f"{key} is {scheme}, but must be one of {', '.join(known)}: {_fix(scheme, known)}"
             )
         if entry != scheme:
-            _require_valid_variant(key, entry, scheme, known)
+            _require_valid_variant(key, entry, scheme)
 
 
 def _fix(unknown: str, known: Sequence[str]) -> str:
@@ -36,10 +36,11 @@ def _fix(unknown: str, known: Sequence[str]) -> str:
     return f"correct it, or write schemes/{stem}.py and name it {stem}"
 
 
-def _require_valid_variant(key: str, name: str, scheme: str, known: Sequence[str]) -> None:
+def _require_valid_variant(key: str, name: str, scheme: str) -> None:
     if scheme in own_schemes.BUILT_IN:
         raise ConfigError(f"{key}: {scheme} has no parameters: write {scheme} alone")
-    if name in (*own_schemes.TAKEN, *known):
+    # A variant may hide a file, since a release can add one: 0.4 had no schemes/wide.py.
+    if name in (*own_schemes.TAKEN, *methods.known({}), own_schemes.BASELINE.path.stem):
         raise ConfigError(f"{key}: the name {name} is taken: choose another")
     if not own_schemes.PLAIN_NAME.fullmatch(name):
         raise ConfigError(f"{key}: {name[:60]} cannot name a variant: {own_schemes.NAME_RULE}")
