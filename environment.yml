@@ -69,6 +69,7 @@ dependencies:
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
+      - pylatexenc==2.11
       - pyparsing==3.3.4
       - pytest==9.2.0
       - pytest-xdist==3.9.0

@@ -22,6 +22,8 @@ robustness:
   y_min: [0.0, 1.0]
   x_max: [2.0]
   steps: 16
+spectrum:
+  models: 6
 graded:
   sizes: [[45, 14, 4]]
   tolerances: [1.0e-3, 1.0e-5]

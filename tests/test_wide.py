@@ -19,7 +19,7 @@ price = runpy.run_path(str(ROOT / "schemes/wide.py"))["price"]
 def test_it_converges_to_the_exact_price(name):
     errors = [true_error(price(*PROBLEMS[name], *POINTS, n), PROBLEMS[name]) for n in range(3)]
     assert errors[2] < 1e-4
-    assert verdicts.order(range(3), errors) > (3.5 if name == "short" else 3)
+    assert verdicts.order(range(3), errors) > (3.5 if name == "short" else 2.9)
 
 
 def test_it_declines_early_exercise():

@@ -66,6 +66,7 @@ HOMES = {
 
 # For each module, by today's path: a released name, and today's name for the same thing.
 RENAMED = {
+    "svcj.uniform.jumps": {"JumpIntegral": "UniformJumps"},
     "svcj.experiments.audit.claims": {"Claim": "SourceClaim", "Evidence": "AuditInputs"},
     "svcj.experiments.closures.tables": {
         "cures": "repair_variants",
@@ -96,6 +97,10 @@ DISPLACED = {
     "svcj.experiments.cure.tables": ("legacy.cure", "largest_errors error_map"),
     "svcj.experiments.diagnostics.report": ("legacy.macros", "top_edge"),
     "svcj.experiments.efficiency.measure": ("legacy.efficiency", "phases"),
+    "svcj.experiments.ranking.report": ("experiments.ranking.figure", "ranking"),
+    "svcj.experiments.sweep.plan": ("experiments.sweep.settings", "MOST_COMBINATIONS"),
+    "svcj.experiments.sweep.report": ("experiments.sweep.figures", "sweep"),
+    "svcj.experiments.text.wording": ("study.schemes.methods", "is_ours"),
     "svcj.experiments.variants": ("legacy.variants", "applying"),
     "svcj.experiments.work_precision.measure": (
         "legacy.work_precision",
@@ -104,6 +109,7 @@ DISPLACED = {
     "svcj.experiments.work_precision.report": ("legacy.macros", "levels_off"),
     "svcj.experiments.work_precision.tables": ("legacy.work_precision", "european american"),
     "svcj.graded.axes": ("parts.averages", "normal_average exponential_average"),
+    "svcj.report.latex": ("legacy.latex", "with_maths"),
     "svcj.sheared.jumps": ("legacy.sheared", "exponential_average"),
     "svcj.sheared.limits": ("legacy.sheared", "MOST_SHEAR"),
     "svcj.yardstick.checking": ("legacy.measure", "table stalling"),

@@ -27,8 +27,8 @@ class Plan(planning.Plan):
         """Unless `strict`, a fault stops only the targets that it concerns."""
         experiments = earlier_text.extended(EXPERIMENTS)
         super().__init__(config, experiments, settings.entries, variants.own_grid, home)
-        if strict and self.refused:
-            raise next(iter(self.refused.values()))
+        if strict and self.faults:
+            raise self.faults[0]
 
 
 def plan(home: Path, *given: Mapping[str, Any]) -> Plan:

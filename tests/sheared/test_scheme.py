@@ -8,6 +8,7 @@ import pytest
 import sympy as sp
 
 from benchmarks.cases import SVCJ
+from svcj.parts import JumpIntegral
 from svcj.parts.axis import Axis
 from svcj.sheared import solver
 from svcj.sheared.equation import Equation
@@ -96,3 +97,9 @@ def test_the_jumps_multiply_a_wave_by_their_characteristic_function(jump_std, up
     factor /= 1 - upsilon * (1j * m.jump_correlation - 1)
     error = JumpTerm(equation, mesh)(wave.real, 0) - m.jump_intensity * ((factor - 1) * wave).real
     assert np.abs(error)[((np.abs(zs) < 1) & (vs < 0.5)).ravel()].max() < 1e-7
+
+
+def test_the_matrix_of_the_jumps_does_what_the_integral_does():
+    mesh, u = mesh_of(0), np.random.default_rng(0).standard_normal(21 * 11)
+    integral = JumpIntegral(SVCJ, *mesh, lambda z, v, tau: 0 * z, shear=-1)
+    assert integral.matrix() @ u == pytest.approx(integral(u, 0), abs=1e-12)

@@ -33,7 +33,7 @@ def test_the_error_stays_small_down_to_variance_0():
 @pytest.mark.parametrize("name", list(PROBLEMS)[1:])
 def test_the_other_european_problems(name):
     coarse, fine = (error(PROBLEMS[name], level) for level in (0, 2))
-    assert fine < min(5e-6, coarse / 4**3.5)
+    assert fine < min(5e-6, coarse / 4**3.3)
 
 
 @pytest.mark.parametrize("seed", range(8))

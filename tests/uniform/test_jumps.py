@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.cases import BATES, PUT, SVCJ
 from svcj.uniform.grid import Discretisation
-from svcj.uniform.jumps import JumpIntegral
+from svcj.uniform.jumps import UniformJumps
 from svcj.uniform.schemes import SCHEMES
 from svcj.uniform.weights import kernel, require_resolved
 
@@ -31,7 +31,7 @@ def test_both_forms_equal_the_sum_over_an_extended_grid(model, form, kind):
     windows = np.lib.stride_tricks.sliding_window_view(wide, weights.shape)
     expected = np.einsum("ijlm,lm->ij", windows, weights)
     assert expected.shape == (nx, ny)
-    result = JumpIntegral(model, option, grid, SCHEMES["hoc"])(u, 0.3, 0.01)
+    result = UniformJumps(model, option, grid, SCHEMES["hoc"])(u, 0.3, 0.01)
     assert result == pytest.approx(expected, abs=1e-12)
 
 
@@ -39,7 +39,7 @@ def test_both_forms_equal_the_sum_over_an_extended_grid(model, form, kind):
 def test_both_forms_agree_where_they_skip_zeros(model):
     grids = [Discretisation(0.05, jump_evaluation=form) for form in ("fast", "direct")]
     u = np.random.default_rng(0).random(grids[0].shape)
-    fast, direct = (JumpIntegral(model, PUT, grid, SCHEMES["hoc"])(u, 1, -1) for grid in grids)
+    fast, direct = (UniformJumps(model, PUT, grid, SCHEMES["hoc"])(u, 1, -1) for grid in grids)
     assert np.abs(fast - direct).max() < 1e-12
 
 

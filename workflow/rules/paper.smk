@@ -4,7 +4,7 @@
 #   paper        reads macros, figures and paper/      results/<study>/paper.pdf
 #   supplement   reads the same                        results/<study>/supplement.pdf
 #
-# The rules `record` and `verify` stand beside that chain.
+# The rules `record`, `verify` and `export` stand beside that chain.
 
 
 rule macros:
@@ -21,6 +21,26 @@ rule macros:
     run:
         with launch.plainly():
             BUILD.make("macros", log[0])
+
+
+if PLAN.article_macros:
+
+    rule article_macros:
+        """The same without the supplement's results, so that the article need not wait for them."""
+        name:
+            BUILD.rule_name("article_macros")
+        input:
+            BUILD.inputs_of("article_macros"),
+        output:
+            PLAN.article_macros.paths,
+        log:
+            f"{LOGS}/article_macros.log",
+        resources:
+            mem_mb=2000,
+            runtime=10,
+        run:
+            with launch.plainly():
+                BUILD.make("article_macros", log[0])
 
 
 rule paper:
@@ -88,3 +108,19 @@ rule verify:
     run:
         with launch.plainly():
             BUILD.make("verify", log[0])
+
+
+rule export:
+    """Pack the paper's sources for arXiv, and the study for a colleague, into export/."""
+    name:
+        BUILD.rule_name("export")
+    input:
+        BUILD.inputs_of("export"),
+    log:
+        f"{LOGS}/export.log",
+    localrule: True
+    run:
+        # The archives are no declared outputs, so the rule always runs. They hold files of the
+        # user's that Snakemake does not know of, and must never be stale.
+        with launch.plainly():
+            BUILD.make("export", log[0])

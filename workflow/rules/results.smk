@@ -32,7 +32,7 @@ for _job in PLAN.tables:
                 BUILD.make(params.job, log[0])
 
 
-for _job in PLAN.figures:
+for _job in PLAN.plots:
 
     rule:
         """Draw one figure, as a PDF for the paper and as a PNG for the report."""

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from svcj.cli import calibrate, check, compare, grids, init, price, prune
+from svcj.cli import calibrate, check, compare, explain, grids, init, price, prune
 from svcj.support.version import VERSION
 
 
@@ -21,6 +21,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         ("list", "show the cached grids", grids.declare_list, grids.run_list),
         ("inspect", "show, plot or export one grid", grids.declare_inspect, grids.run_inspect),
         ("compare", "say how two studies or two grids differ", compare.declare, compare.run),
+        (
+            "explain",
+            "trace a number, a table or a figure to its sources",
+            explain.declare,
+            explain.run,
+        ),
         ("prune", "list or remove the cached files that no study uses", prune.declare, prune.run),
         ("init", "lay out a study in a folder", init.declare, init.run),
     ):

@@ -73,6 +73,9 @@ def numbers(source: Table) -> Iterator[Entry]:
     header = "Problem", *(heading for heading, _ in _VARIANTS.values())
     yield from latex.table("ablation", caption, "lrrrr", header, rows)
     for variant, factors in losses(table).drop(columns="whole").items():
+        yield from (
+            (f"ablation.{variant}.on.{name}", latex.rounded(one)) for name, one in factors.items()
+        )
         yield f"ablation.{variant}.least", latex.rounded(factors.min())
         yield f"ablation.{variant}.median", latex.rounded(factors.median())
         yield f"ablation.{variant}.most", latex.rounded(factors.max())

@@ -1,24 +1,98 @@
-"""The price of the study's own contract, at the ranking's points."""
+"""The study's own contract: its price and Greeks at the ranking's points, and where to exercise."""
 
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 
+import numpy as np
+
+from svcj.experiments.contracts.report import exercise_boundary
 from svcj.experiments.ranking import trials
+from svcj.experiments.ranking.measure import GREEKS
 from svcj.experiments.ranking.settings import ProblemEntry, Ranking
+from svcj.model import family
+from svcj.pricing import price
+from svcj.quote import AccuracyWarning, ExerciseBoundary
 from svcj.report import latex
 from svcj.report.latex import Entry
+from svcj.study.cost import Cost
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
+from svcj.support.lazy import pd
+from svcj.yardstick.problems import Problem
 
 _MOST_DECIMALS = 6
 
 
-def plan(study: Study) -> None:
+def plan(study: Study) -> Table:
+    """Returns the cached table of the true prices."""
     problem = study.settings(Ranking).problem(study.config, ProblemEntry(name="study"))
-    table = study.publish("prices", trials.reference(study, problem))
+    reference = trials.reference(study, problem)
+    table = study.publish("prices", reference)
     study.numbers(numbers, table, problem.has_exact_price)
+    study.numbers(greeks, table, problem.has_exact_price, problem.option.strike)
+    is_american = problem.option.exercise == "american"
+    study.state([("prices.boundary", is_american)])
+    if is_american:
+        found = study.measurement("own_boundary", Cost(), _boundary, problem)
+        side = "below" if problem.option.kind == "put" else "above"
+        caption = (
+            "The critical spot of the study's option, by graded. The option is exercised at or "
+            f"{side} it."
+        )
+        study.figure(
+            "own_boundary", caption, exercise_boundary, study.publish("own_boundary", found)
+        )
+    return reference
+
+
+def _boundary(problem: Problem) -> pd.DataFrame:
+    """In the form of the table `exercise_boundary`. It has no moneyness if exercise never pays."""
+    model, option = problem.model, problem.option
+    columns: dict[str, object] = {"time": [0], "variance": [0], "moneyness": [math.nan]}
+    with suppress(ValueError), warnings.catch_warnings():  # the table `prices` gives the reason
+        warnings.simplefilter("ignore", AccuracyWarning)
+        boundary = price(model, option, *problem.points(), "graded").boundary
+        if isinstance(boundary, ExerciseBoundary):
+            time, variance = np.meshgrid(boundary.time, boundary.variance, indexing="ij")
+            asked = variance <= 1.5 * max(*problem.variances, boundary.variance[1])
+            moneyness = boundary.spot[asked] / option.strike
+            columns = {"time": time[asked], "variance": variance[asked], "moneyness": moneyness}
+    return pd.DataFrame({"model": family(model)} | columns)
+
+
+def greeks(source: Table, is_exact: bool, strike: float) -> Iterator[Entry]:
+    """The price and the Greeks at the middle one of the ranking's variances."""
+    table = source.read()
+    yield "prices.found", "reason" not in table
+    if "reason" not in table:
+        variance = np.unique(table["variance"])[table["variance"].nunique() // 2]
+        rows = [
+            [
+                latex.general(row["spot"]),
+                *(latex.general(row[name], 5) for name in ("price", *GREEKS)),
+            ]
+            for row in table[table["variance"] == variance].to_dict("records")
+        ]
+        caption = (
+            "The contract's price in currency, and its Greeks, at the variance "
+            f"{latex.general(variance)}. "
+            "Vega is the derivative in the volatility, and theta that in calendar time, per year. "
+        )
+        error = latex.scientific(table["error"].max() / strike)
+        caption += (
+            "They are exact."
+            if is_exact
+            else (
+                rf"They are by \graded{{}}, whose estimate of the prices' error is {error} of the "
+                r"strike."
+            )
+        )
+        header = "Spot", "Price", *(name.capitalize() for name in GREEKS)
+        yield from latex.table("sensitivities", caption, "r" * len(header), header, rows)
 
 
 def numbers(source: Table, is_exact: bool) -> Iterator[Entry]:
@@ -44,5 +118,8 @@ def numbers(source: Table, is_exact: bool) -> Iterator[Entry]:
 
 
 EXPERIMENT = Experiment(
-    "prices", "The price of the study's contract at the ranking's points.", plan
+    "prices",
+    "The price of the study's contract at the ranking's points.",
+    plan,
+    in_every_report=True,
 )

@@ -20,6 +20,7 @@ _MODULES = (
     "spectrum",
     "ranking.plan",
     "prices",
+    "summary.plan",
     "graded.plan",
     "validation.plan",
     "greeks.plan",

@@ -180,7 +180,9 @@ def robustness(source: Table) -> Iterator[Entry]:
     judged, model = counted(table), table["model"].iloc[0]
     counts, stable = judged["verdict"].value_counts(), judged[judged["verdict"] != UNSTABLE]
     words = claims.IN_PROSE | {UNSTABLE: "left open by an unstable solve"}
-    tally = latex.listing(f"{words[v]} in {counts[v]}" for v in words if v in counts)
+    tally = latex.listing(
+        [f"{words[v]} in {counts[v]}" for v in words if v in counts] or ["not tested"]
+    )
     if model != "svcj":
         tally += f" (under {MODELS[model]}, and not under the source's SVCJ)"
     passed = judged[judged["verdict"] == claims.REPRODUCED]

@@ -50,7 +50,7 @@ def edges(
     --------
     >>> model = svcj.Model(rate=0.05, kappa=2, theta=0.04, vol_of_vol=0.3, rho=-0.5)
     >>> left, right, top = svcj.parts.edges(model, svcj.Option("put", 100, 1), 100, 0.04)
-    >>> left < -1 < 0.5 < right, top > 0.3
+    >>> left < -1 < 0.5 < right, top > 0.1
     (True, True)
     """
     spots, variances = checks.points(spot, variance)

@@ -78,3 +78,10 @@ class JumpIntegral:
         averaged = self._normal @ self._onto_lines(u, tau) @ self._exponential.T
         result: Floats = (self._onto_mesh @ averaged.ravel()).reshape(u.shape)
         return result
+
+    def matrix(self) -> Floats:
+        """J as a dense matrix on a flattened u, if u is 0 beyond the mesh."""
+        columns = self._onto_lines.matrix().T.reshape(-1, len(self._normal), len(self._exponential))
+        averaged = self._normal @ columns @ self._exponential.T
+        result: Floats = self._onto_mesh @ averaged.reshape(len(columns), -1).T
+        return result

@@ -37,6 +37,12 @@ class RowSampler:
         self._outside = np.flatnonzero((x < axis.low) | (x > axis.high))
         self._far_points = x.flat[self._outside], v[row.flat[self._outside]]
 
+    def matrix(self) -> Floats:
+        """As a dense matrix on a flattened u, if u is 0 beyond the mesh."""
+        dense: Floats = self._matrix.toarray()
+        dense[self._outside] = 0
+        return dense
+
     def __call__(self, u: Floats, tau: float) -> Floats:
         values: Floats = self._matrix @ u.ravel()
         if self._outside.size:

@@ -2,11 +2,14 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import SupportsFloat
 
 import numpy as np
 
+from svcj import moved
+from svcj.report import characters
 from svcj.uniform.schemes import SCHEMES
 
 # What the paper is told: a name, with LaTeX for \result or a truth value for \when.
@@ -14,6 +17,8 @@ Entry = tuple[str, str | bool | np.bool_]
 
 MISSING = "--"
 GAP = r"\noalign{\smallskip}"  # at the start of a table's row, it opens a group of rows
+_MOST_ROWS = 39  # of a table on one page; the ranking has three rows for each problem
+_MOST_COLUMNS = 8  # of numbers, at a legible size
 _COUNTS = "no one two three four five six seven eight nine ten eleven twelve".split()  # noqa: SIM905
 _SPECIAL = {char: "\\" + char for char in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -41,27 +46,20 @@ _TERMS = {
 
 
 def escape(text: object) -> str:
-    """Any text, to be printed as it is. Letters that the font lacks become their code points."""
-
-    def printable(char: str) -> str:
-        if " " <= char <= "~" or ("À" <= char <= "ÿ" and char.isalpha()):
-            return _SPECIAL.get(char, char)
-        return f"[U+{ord(char):04X}]"
-
-    return "".join(map(printable, str(text)))
+    """Any text, to be printed as it is. A character that the fonts lack becomes its code point."""
+    return "".join(
+        _SPECIAL.get(char, char) if " " <= char <= "~" else characters.as_latex(char)
+        for char in unicodedata.normalize("NFC", str(text))
+    )
 
 
 def prose(text: object) -> str:
     """Our own text, with the names of schemes and norms typeset."""
     terms = "|".join(map(re.escape, _TERMS))
-    plain = "".join(_SYMBOLS.get(char) or escape(char) for char in str(text))
+    plain = "".join(
+        _SYMBOLS.get(char) or escape(char) for char in unicodedata.normalize("NFC", str(text))
+    )
     return re.sub(rf"\b({terms})\b", lambda found: _TERMS[found[1]], plain)
-
-
-def with_maths(text: str) -> str:
-    """A user's text. Whatever stands between two dollar signs is LaTeX, and the rest is plain."""
-    parts = re.split(r"(\$[^$]+\$)", " ".join(text.split()))
-    return "".join(part if n % 2 else prose(part) for n, part in enumerate(parts))
 
 
 def scheme(name: object) -> str:
@@ -137,11 +135,47 @@ def listing(items: Iterable[str]) -> str:
 def table(
     name: str, caption: str, columns: str, header: Sequence[str], rows: Iterable[Sequence[str]]
 ) -> list[Entry]:
-    """The entries that \\showtable reads."""
+    """The entries that \\showtable reads. A table that is too long for a page is continued."""
+    return _in_parts(name, caption, _tabulars(columns, header, list(rows)))
 
+
+def wide_table(
+    name: str, caption: str, labels: str, header: Sequence[str], rows: Sequence[Sequence[str]]
+) -> list[Entry]:
+    """As `table`, with any number of columns of numbers. Each part repeats the first columns.
+
+    `labels` has a letter for each of those, as in a tabular.
+    """
+    count, parts = len(header) - len(labels), []
+    for places in np.array_split(np.arange(count) + len(labels), math.ceil(count / _MOST_COLUMNS)):
+        top, *body = ([row[n] for n in (*range(len(labels)), *places)] for row in (header, *rows))
+        parts += _tabulars(labels + "r" * len(places), top, body)
+    return _in_parts(name, caption, parts)
+
+
+def _tabulars(columns: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     def line(cells: Sequence[str]) -> str:
         return " & ".join(cells) + r" \\"
 
     opening = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\heavyrule", line(header)]
-    body = "\n".join([*opening, r"\lightrule", *map(line, rows), r"\heavyrule\end{tabular}"])
-    return [(f"table.{name}", body), (f"table.{name}.caption", caption)]
+    return [
+        "\n".join(
+            [
+                *opening,
+                r"\lightrule",
+                *map(line, rows[n : n + _MOST_ROWS]),
+                r"\heavyrule\end{tabular}",
+            ]
+        )
+        for n in range(0, max(len(rows), 1), _MOST_ROWS)
+    ]
+
+
+def _in_parts(name: str, caption: str, parts: Sequence[str]) -> list[Entry]:
+    entries: list[Entry] = [(f"table.{name}", parts[0]), (f"table.{name}.caption", caption)]
+    if more := [rf"\continuedtable{{{name}}}{{{part}}}" for part in parts[1:]]:
+        entries.append((f"table.{name}.more", "\n".join(more)))
+    return entries
+
+
+moved.keep_old_names(__name__)

@@ -14,8 +14,17 @@ from svcj.support import files
 
 Sources = Sequence[Callable[[], Iterable[Entry]]]
 _FLOATS = (
-    r"\newcommand{\showfigure}[1]{\resultfigure{#1}{\result{figure.#1.caption}}}",
-    r"\newcommand{\showtable}[1]{\resulttable{#1}{\result{table.#1.caption}}}",
+    # A float is shown once, though a user's file and one of ours may both call for it.
+    r"\providecommand{\showonce}[2]{\ifcsname shown@#1\endcsname\else"
+    r"\global\expandafter\let\csname shown@#1\endcsname\empty#2\fi}",
+    r"\newcommand{\showfigure}[1]{\showonce{figure.#1}"
+    r"{\resultfigure{#1}{\result{figure.#1.caption}}}}",
+    r"\newcommand{\showtable}[1]{\showonce{table.#1}{\resulttable{#1}{\result{table.#1.caption}}"
+    r"\csname result@table.#1.more\endcsname}}",
+    # A study may have a preamble of an earlier version, so this one is defined here.
+    r"\providecommand{\continuedtable}[2]{\begin{table}[htbp]\centering\small "
+    r"Table~\ref{tab:#1}, continued.\par\smallskip\sbox0{#2}"
+    r"\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi\end{table}}",
 )
 
 
@@ -55,6 +64,7 @@ def _listed(values: Mapping[str, str | bool]) -> str:
 
 def _readable(value: str) -> str:
     """Without the LaTeX that only sets the type. A power of ten becomes e-5."""
+    value = re.sub(r"\\message\{.*?\}", "", value)
     value = re.sub(r"\{\\times\}10\^\{(-?\d+)\}", r"e\1", value)
     value = re.sub(r"10\^\{(-?\d+)\}", r"1e\1", value).replace("-{}", "-")
     value = re.sub(r"\\(?:ensuremath|textsf|texttt|emph)\{([^{}]*)\}", r"\1", value)

@@ -23,7 +23,7 @@ def differences(copy: str, macros: str) -> Iterator[str]:
     old, new = _extracted(copy), _extracted(macros)
     for name in sorted(old.keys() | new.keys()):
         if not _agree(str(old.get(name)), str(new.get(name))):
-            yield f"{copy}: {name} is out of date; copy the new paper.pdf over it"
+            yield f"{copy}: {name} is out of date; copy the new {Path(copy).name} over it"
 
 
 def _extracted(path: str) -> Numbers:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import colorsys
+import logging
 import math
+import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import AbstractContextManager
@@ -44,9 +47,14 @@ _own: ContextVar[Sequence[str]] = ContextVar("own schemes", default=())
 _stalling: ContextVar[Collection[str]] = ContextVar("stalling", default=())
 STALLS = "true error does not fall"
 LINES = {"svcj": "-", "bates": "--", "heston": ":"}
+_FULLER_FONT = "STIXGeneral"
+_MISPLACED = frozenset('_<>|{}"\\')  # at these codes, Matplotlib's Computer Modern has other signs
+
 _SETTINGS: Any = {
-    "font.family": "STIXGeneral",
-    "mathtext.fontset": "stix",
+    # Computer Modern is the twin of the paper's Latin Modern. STIX supplies what it lacks.
+    "font.family": ["cmr10", _FULLER_FONT],
+    "mathtext.fontset": "cm",
+    "axes.formatter.use_mathtext": True,
     "font.size": 9,
     "axes.titlesize": 9,
     "legend.fontsize": 8,
@@ -68,6 +76,8 @@ _SETTINGS: Any = {
 def applied() -> AbstractContextManager[None]:
     import matplotlib as mpl
 
+    # Matplotlib's Computer Modern has odd dates, of which fontTools would warn at each figure.
+    logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
     return mpl.rc_context(_SETTINGS)
 
 
@@ -137,13 +147,20 @@ def legend_above(figure: Figure, columns: int | None = None) -> None:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
+        for label, handle in zip(labels, handles, strict=True):
+            entries.setdefault(label, handle)
     for most in range(min(columns or len(entries), len(entries)), 0, -1):
         ncols = math.ceil(len(entries) / math.ceil(len(entries) / most))  # rows of even length
         legend = figure.legend(entries.values(), entries, loc="outside upper center", ncols=ncols)
         if ncols == 1 or legend.get_window_extent().width <= figure.bbox.width:
             break
         legend.remove()
+
+
+def footnote(figure: Figure, sentences: Iterable[str]) -> None:
+    """Say it on the figure itself, which is often seen without its caption."""
+    if text := " ".join(sentences):
+        figure.supxlabel(textwrap.fill(text, 125), fontsize=7.5, color="0.25")
 
 
 def error_label(reference: str) -> str:
@@ -226,6 +243,15 @@ def _power_of_ten(value: float) -> str:
     return "$" + rf"{float(factor):g}\times" * (float(factor) != 1) + f"10^{{{int(exponent)}}}$"
 
 
+def _mend_fonts(figure: Figure) -> None:
+    """A text with a sign that Computer Modern would misprint, as in vol_of_vol, takes STIX."""
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):
+        if _MISPLACED.intersection(re.sub(r"\$.*?\$", "", text.get_text())):
+            text.set_fontfamily(_FULLER_FONT)
+
+
 def _settle(figure: Figure) -> None:
     """Lay it out once. Saving would do so in a drawing of its own."""
     if engine := figure.get_layout_engine():
@@ -249,6 +275,7 @@ def render(draw: Callable[[], Figure], *paths: str, own: Sequence[str] = ()) -> 
         for axes in figure.axes:
             _thin_ticks(axes.xaxis)
             _thin_ticks(axes.yaxis)
+        _mend_fonts(figure)
         _settle(figure)
         for path in paths:
             save(figure, path)

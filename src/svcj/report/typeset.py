@@ -12,8 +12,9 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import chdir
 from pathlib import Path
+from typing import NamedTuple
 
-from svcj.report import latex
+from svcj.report import latex, typed
 from svcj.support import files
 from svcj.support.shipped import SHIPPED
 
@@ -31,7 +32,20 @@ _DEFINED = re.compile(
     r"\\(?:newcommand|providecommand|newenvironment|newtheorem|NewDocumentCommand)"
     r"\*?\s*\{?\s*\\?([A-Za-z]+)"
 )
+_MISSING = re.compile(r"No (?:result|flag) named (\S+?)\.?(?:\s|$)")
 _MOST_PASSES = 6
+REPORT_INSTEAD = "the paper is the report"
+
+
+class Fallback(NamedTuple):
+    """What to typeset if a user's own text quotes a result that this study lacks."""
+
+    main: str  # the path of our main file
+    always: bool  # if not, then only for a result of a method or a problem that the study lacks
+
+
+class _Unknown(ValueError):
+    """LaTeX has met a name that the macros do not define."""
 
 
 def typeset(
@@ -40,41 +54,91 @@ def typeset(
     additions: Sequence[str] = (),
     engine: str = BUNDLED,
     main: str = "paper.tex",
+    fallback: Fallback | None = None,
+    command: str = "snakemake",
+    sources_to: str | None = None,
 ) -> None:
     """`sources` maps the name by which LaTeX reads each file to its path.
 
     `additions` names those that a user's rules put into the paper. `engine` is a LaTeX program,
-    and `main` the name of the source that it starts with.
+    and `main` the name of the source that it starts with. `command` is that of the build. The
+    folder `sources_to` gets every file that LaTeX has read, with the formatted references.
     """
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for place, path in sources.items():
             (scratch / place).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, scratch / place)
-        _add(scratch, additions)
-        document, program = scratch / main, _program(engine)
-        # The first pass only finds the citations, and pdfLaTeX can skip writing its PDF.
-        _pass(program, document, *["-draftmode"] if Path(program).stem == "pdflatex" else [])
-        _bibliography(document)
-        for _ in range(_MOST_PASSES):
-            log = _pass(program, document)
-            if not _place_floats(scratch, log) and "Rerun to get" not in log:
-                break
-        if faults := [line for line in _FAULTS.findall(log) if "Font Warning" not in line]:
-            raise ValueError("the paper is incomplete: " + "; ".join(faults[:5]))
-        for line in re.findall(r"^Overfull.*$", log, re.MULTILINE):
-            warnings.warn(line, stacklevel=1)
-        if not document.with_suffix(".pdf").exists():
-            raise ValueError(
-                f"{engine} LaTeX wrote no PDF from paper/{main}: give it some text, and use an "
-                "engine that writes PDF, such as pdflatex"
+        _add(scratch, additions, command)
+        try:
+            _compile(scratch / main, engine)
+        except _Unknown as fault:
+            missing = _MISSING.findall(str(fault))[0]
+            if not (fallback and (fallback.always or _is_of_another_study(missing, scratch))):
+                raise
+            warnings.warn(
+                f"{REPORT_INSTEAD}: your own text quotes {missing}, which this study lacks",
+                stacklevel=1,
             )
-        files.write(output, document.with_suffix(".pdf").read_bytes())
+            shutil.copyfile(fallback.main, scratch / main)
+            for aux in scratch.rglob("*.aux"):
+                aux.unlink()
+            _compile(scratch / main, engine)
+        files.write(output, (scratch / main).with_suffix(".pdf").read_bytes())
+        if sources_to:
+            _copy_what_was_read(scratch / main, Path(sources_to))
 
 
-def _add(folder: Path, additions: Sequence[str]) -> None:
+def _compile(document: Path, engine: str) -> None:
+    program = _program(engine)
+    # The first pass only finds the citations, and pdfLaTeX can skip writing its PDF.
+    _pass(program, document, *["-draftmode"] if Path(program).stem == "pdflatex" else [])
+    _bibliography(document)
+    for _ in range(_MOST_PASSES):
+        log = _pass(program, document)
+        if not _place_floats(document.parent, log) and "Rerun to get" not in log:
+            break
+    if faults := [line for line in _FAULTS.findall(log) if "Font Warning" not in line]:
+        raise ValueError("the paper is incomplete: " + "; ".join(faults[:5]))
+    for line in re.findall(r"^(?:Overfull|LaTeX Warning: Float too large).*$", log, re.MULTILINE):
+        warnings.warn(line, stacklevel=1)
+    if not document.with_suffix(".pdf").exists():
+        raise ValueError(
+            f"{engine} LaTeX wrote no PDF from paper/{document.name}: give it some text, and use "
+            "an engine that writes PDF, such as pdflatex"
+        )
+
+
+def _is_of_another_study(missing: str, folder: Path) -> bool:
+    """True for a name such as ranking.study.mine.error, whose method or problem the study lacks."""
+    known = re.findall(r"\\defineresult\{(.*?)\}", (folder / "macros.tex").read_text("utf-8"))
+    experiment, *parts = missing.split(".")
+    places = {"ranking": (0, 1), "work_precision": (1,), "order": (0,)}.get(experiment, ())
+    own = [name.split(".")[1:] for name in known if name.startswith(f"{experiment}.")]
+    return any(
+        len(parts) > n + 1 and parts[n] not in {name[n] for name in own if len(name) > n + 1}
+        for n in places
+    )
+
+
+def _copy_what_was_read(document: Path, target: Path) -> None:
+    """By LaTeX's own list. Its working files are left out, but for the references."""
+    listed = re.findall(
+        r"^INPUT (.*)", document.with_suffix(".fls").read_text(errors="replace"), re.MULTILINE
+    )
+    for path in {document.parent / name for name in listed}:
+        is_ours = path.is_relative_to(document.parent) and path.is_file()
+        if is_ours and path.suffix not in (".aux", ".out", ".toc"):
+            files.write(target / path.relative_to(document.parent), path.read_bytes())
+
+
+def _add(folder: Path, additions: Sequence[str], command: str) -> None:
     """Each key of name.json becomes the result name.key, and each .tex file a section."""
     with (folder / "macros.tex").open("a", encoding="utf-8") as macros:
+        quoted = (
+            latex.code(command).replace("'", r"\textquotesingle{}").replace("/", r"/\allowbreak{}")
+        )
+        print(rf"\ifdefined\defineresult\defineresult{{command}}{{{quoted}}}\fi", file=macros)
         for path in (folder / name for name in additions if name.endswith(".json")):
             try:
                 values = json.loads(path.read_bytes()).items()
@@ -156,7 +220,13 @@ def _complete(references: Path) -> None:
 
 
 def _pass(program: str, document: Path, *more: str) -> str:
-    flags = ["-interaction=nonstopmode", "-halt-on-error", "-file-line-error", "-no-shell-escape"]
+    flags = [
+        "-interaction=nonstopmode",
+        "-halt-on-error",
+        "-file-line-error",
+        "-no-shell-escape",
+        "-recorder",
+    ]
     # The bundled LaTeX lacks the default fonts, Computer Modern, but has their twins, Latin Modern.
     fonts = r"\RequirePackage{lmodern}" if _is_bundled(program) else ""
     start = f"-jobname={document.stem}", rf"{fonts}\input{{{document.name}}}"
@@ -172,12 +242,17 @@ def _pass(program: str, document: Path, *more: str) -> str:
     if result.returncode:
         found = re.search(r"^(?:\S+:\d+:|!) .*", result.stdout, re.MULTILINE)
         cause = found[0] if found else (result.stdout + result.stderr)[-500:]
-        raise ValueError(f"LaTeX failed on the sources in paper/: {cause}{_advice(program, cause)}")
+        if key := typed.unfinished(result.stdout):
+            raise ValueError(
+                typed.faulty(key, f"LaTeX says: {cause.split(': ', 1)[-1].rstrip('.')}")
+            )
+        kind = _Unknown if _MISSING.search(cause) else ValueError
+        raise kind(f"LaTeX failed on the sources in paper/: {cause}{_advice(program, cause)}")
     return document.with_suffix(".log").read_text(errors="replace")
 
 
 def _advice(program: str, cause: str) -> str:
-    if re.search(r"No (result|flag) named", cause):
+    if _MISSING.search(cause):
         return " The study's macros.csv lists the names that it has."
     if re.search(r"\.(sty|cls)' not found", cause) and _is_bundled(program):
         return (

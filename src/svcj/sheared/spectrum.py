@@ -15,8 +15,6 @@ from svcj.parts.implicit import ImplicitSystem
 from svcj.parts.jumps import JumpIntegral
 from svcj.parts.tableau import DIAGONAL
 from svcj.sheared import mesh, solver, stepping
-from svcj.sheared.equation import Equation
-from svcj.support.arrays import Floats
 from svcj.support.threads import one_thread
 
 
@@ -42,16 +40,14 @@ def spectrum(
             remainder = matrices.remainder[unknown][:, unknown].toarray()
             c = DIAGONAL * option.maturity / stepping.count(equation, level)
             sweep = np.linalg.solve(mass - c * narrow, c * remainder)
-            contraction = float(np.abs(scipy.linalg.eigvals(sweep)).max())
+            largest = scipy.sparse.linalg.eigs(
+                sweep, 2, v0=np.ones(len(sweep)), return_eigenvectors=False
+            )
+            contraction = float(np.abs(largest).max())
             is_wide = not ImplicitSystem(*matrices[:2], c, matrices.remainder).iterates
         operator = np.linalg.solve(mass, narrow + remainder)
         if model.jump_intensity:
-            jumps = _jump_matrix(equation, grid)[np.ix_(unknown, unknown)]
+            integral = JumpIntegral(equation.model, *grid, equation.far_value, equation.shear)
+            jumps = integral.matrix()[np.ix_(unknown, unknown)]
             operator += model.jump_intensity * (jumps - np.eye(unknown.size))
         return Spectrum(float(scipy.linalg.eigvals(operator).real.max()), contraction, is_wide)
-
-
-def _jump_matrix(equation: Equation, grid: mesh.Mesh) -> Floats:
-    """J, column by column. An error is 0 beyond the mesh, where the values are given."""
-    integral = JumpIntegral(equation.model, *grid, lambda z, v, tau: 0 * z, equation.shear)
-    return np.transpose([integral(unit, 0) for unit in np.eye(grid.nodes[0].size)])

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 from svcj.report import style
 from svcj.report.latex import Entry
-from svcj.study import jobs, layout, outputs
+from svcj.study import jobs, layout, lineage, outputs
 from svcj.study.caching import sources
 from svcj.study.configuration import blame
 from svcj.study.configuration.schema import Config, ConfigError, Settings, Variant
@@ -40,6 +40,9 @@ class Experiment(Generic[_Product]):
     plan: Callable[[Study], _Product]
     settings: tuple[type[Settings], ...] = ()  # its own sections of the config
     on_request: bool = False  # a build with no target leaves it out
+    # If the article leaves it to the supplement: how the names of its macros and floats begin.
+    supplementary: tuple[str, ...] = ()
+    in_every_report: bool = False  # even if the config's `experiments` does not list it
 
 
 class NotPlanned(Exception):
@@ -53,8 +56,14 @@ class Work:
     cached: dict[str, CachedJob] = field(default_factory=dict)  # by the path of the job's file
     jobs: dict[str, Job] = field(default_factory=dict)  # by rule; each follows its inputs' jobs
     numbers: list[partial[Iterable[Entry]]] = field(default_factory=list)  # calls that make macros
+    numbers_of: dict[str, list[partial[Iterable[Entry]]]] = field(
+        default_factory=dict
+    )  # by experiment
     # For the closing summary: a table, and the function that turns it into lines.
     notes: list[tuple[Table, Callable[[Table], Iterable[str]]]] = field(default_factory=list)
+    # The same, for lines that a build of the whole paper leaves out.
+    details: list[tuple[Table, Callable[[Table], Iterable[str]]]] = field(default_factory=list)
+    cautions: list[tuple[Table, str]] = field(default_factory=list)  # said before any job runs
     # For each table, the first cells of its rows that rest on timings.
     timed_rows: dict[str, list[str]] = field(default_factory=dict)
     targets: dict[str, list[str]] = field(default_factory=dict)  # experiment → its files
@@ -67,6 +76,7 @@ class Work:
     scripts: dict[str, sources.Script] = field(default_factory=dict)  # the study's own schemes
     methods: dict[str, Method] = field(default_factory=dict)  # by name, once they are resolved
     stated: list[Entry] = field(default_factory=list)  # the macros that follow from the config
+    stated_by: dict[str, str] = field(default_factory=dict)  # such a macro → its function
     own_text: str = ""  # the study's LaTeX file that displaces our texts, if any
     has_supplement: bool = False
 
@@ -136,7 +146,10 @@ class Study:
             work.targets[name] = other._files
             work.jobs |= other._draft.jobs
             work.numbers += other._draft.numbers
+            work.numbers_of[name] = other._draft.numbers
             work.notes += other._draft.notes
+            work.details += other._draft.details
+            work.cautions += other._draft.cautions
 
     def need(self, experiment: Experiment[_Product]) -> _Product:
         """Another experiment's product. If that one is left out or refused, so is this one."""
@@ -155,6 +168,14 @@ class Study:
             return self.need(experiment)
         except NotPlanned:
             return None
+
+    def has_planned(self, experiment: str) -> bool:
+        """Whether an earlier experiment of this name has declared its work."""
+        return experiment in self._work.targets
+
+    def under(self, config: Config) -> Study:
+        """A view for planning the grids and the measurements of another config."""
+        return Study(config, self._work)
 
     def planned(self, table: str) -> Table | None:
         """A table that an earlier experiment has declared, if one has."""
@@ -263,7 +284,10 @@ class Study:
 
     def state(self, entries: Iterable[Entry]) -> None:
         """Words and flags for the paper that follow from the config alone."""
-        self._work.stated += entries
+        source = lineage.maker_of(entries)
+        for entry in entries:
+            self._work.stated.append(entry)
+            self._work.stated_by[entry[0]] = source
 
     def add_supplement(self) -> None:
         """Have the build typeset supplement.pdf beside the paper."""
@@ -272,6 +296,14 @@ class Study:
     def note(self, table: Table, lines: Callable[[Table], Iterable[str]]) -> None:
         """Lines for the summary that closes any build of this table."""
         self._draft.notes.append((table, lines))
+
+    def detail(self, table: Table, lines: Callable[[Table], Iterable[str]]) -> None:
+        """As `note`, but only for a build that stops short of the paper, which has them too."""
+        self._draft.details.append((table, lines))
+
+    def caution(self, table: Table, line: str) -> None:
+        """A line that any build of this table prints before it solves anything."""
+        self._draft.cautions.append((table, line))
 
     def compiles(self, measurement: Table) -> None:
         """Start with this one, which compiles the graded solver's loops for all the others."""

@@ -19,6 +19,9 @@ class Job:
     cost: Cost = field(default_factory=Cost)
     reads: tuple[str, ...] = ()  # the files that it reads, besides those of the handles in `call`
     caption: str = ""
+    # `call` also takes the `command` of the build. That is no part of the key, since the same
+    # study can be asked for in many ways.
+    quotes_the_command: bool = False
 
     @cached_property
     def recipe(self) -> keys.Recipe:

@@ -1,11 +1,14 @@
 """Which LaTeX sources a study's paper is made from."""
 
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from svcj.study import layout
 from svcj.support.shipped import PACKAGE
 
 MAIN = "paper.tex"
+_NOT_IN_THE_ARTICLE = ("supplement", "report", "methods/peer", "methods/work-precision")
 _EARLIER = PACKAGE / "legacy/earlier_prose"
 
 
@@ -39,3 +42,17 @@ def own_text(found: dict[str, Path]) -> str:
 def _is_ours(main: Path) -> bool:
     """True for the file that chooses between the article and the report, edited or not."""
     return rb"\when{article}" in main.read_bytes()
+
+
+def article_quotes(found: dict[str, Path], beginnings: Iterable[str]) -> bool:
+    """Whether a file of the article may quote a macro or a float with such a name."""
+    names = "|".join(beginnings)
+    quote = re.compile(
+        rf"\\(?:result\w*|when|show\w+|ref)\{{(?:(?:table|figure|doubt)\.|tab:|fig:)?(?:{names})[.}}]"
+    )
+    of_article = (
+        path
+        for name, path in found.items()
+        if name.endswith(".tex") and not name.startswith(_NOT_IN_THE_ARTICLE)
+    )
+    return any(quote.search(path.read_text(errors="replace")) for path in of_article)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,27 +27,31 @@ class Comparison(NamedTuple):
 
 
 def verify(
-    comparisons: Sequence[Comparison], copy: str | None = None, macros: File | None = None
+    comparisons: Sequence[Comparison],
+    copy: str | None = None,
+    macros: File | None = None,
+    more: Mapping[str, File] = {},
 ) -> None:
     """Say that all agree, or raise a ValueError that lists the differences.
 
     `copy` is the tracked PDF, whose numbers are compared with those in the study's `macros`.
+    `more` has further such pairs.
     """
     if not comparisons:
         raise ValueError("results/expected holds no tables: restore it from version control")
     found = [line for comparison in comparisons for line in _differences(comparison)]
-    if copy and macros:
-        found += numbers.differences(copy, macros.path)
+    copies = {**({copy: macros} if copy and macros else {}), **more}
+    for pdf, own in copies.items():
+        found += numbers.differences(pdf, own.path)
     if found:
-        more = [f"and {len(found) - _SHOWN} more"] if len(found) > _SHOWN else []
-        lines = "\n  ".join(found[:_SHOWN] + more)
+        rest = [f"and {len(found) - _SHOWN} more"] if len(found) > _SHOWN else []
+        lines = "\n  ".join(found[:_SHOWN] + rest)
         raise ValueError(
             f"this study differs from results/expected or the tracked paper:\n  {lines}\n"
             "If the change is intended, run make record after the default build."
         )
     verdict = f"{len(comparisons)} tables agree with results/expected"
-    if copy:
-        verdict += f", and so does {copy}"
+    verdict += "".join(f", and so does {pdf}" for pdf in copies)
     print(verdict, file=sys.stderr)
 
 

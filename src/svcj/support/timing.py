@@ -7,6 +7,7 @@ that a slow spell hits them alike. A job's turn is called a *round*.
 import math
 import os
 import resource
+import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,10 +16,13 @@ from typing import Generic, TypeVar
 
 # If a job's two quickest rounds differ by more than this share, its time is in doubt.
 MOST_SPREAD = 0.2
-FEWEST_ROUNDS = 2  # of any job, if so many are asked for
+FEWEST_ROUNDS = 2  # of a job that is not very long, if so many are asked for
 COLUMNS = "seconds", "seconds_min", "seconds_max", "repeats", "spread"
 _LONG_ENOUGH = 0.015  # seconds; a shorter job is repeated within its round
-_LONG = 0.1  # seconds; a longer job needs no more rounds once two of them agree
+_LONG = 0.03  # seconds; a longer job needs no more rounds once two of them agree
+_VERY_LONG = (
+    0.15  # seconds; in a longer job the machine's hiccups average out, and one round will do
+)
 _MOST_CALLS = 30  # in one round
 _EXTRA_ROUNDS = 3  # at most, for the jobs in doubt
 _SPARE = 3.0  # seconds, for all those rounds together; the short jobs get theirs first
@@ -100,7 +104,9 @@ class Times(Generic[_Result]):
 
     def take_round(self) -> None:
         """Time the job once more. A short job is called several times, and its best call counts."""
-        calls = [timed(self.job)]
+        modules, calls = len(sys.modules), [timed(self.job)]
+        if len(sys.modules) > modules:  # that call paid for imports, and perhaps for compiling
+            calls = [timed(self.job)]
         while sum(seconds for _, seconds in calls) < _LONG_ENOUGH and len(calls) < _MOST_CALLS:
             calls.append(timed(self.job))
         self.rounds.append(min(calls, key=lambda call: call[1]))
@@ -110,8 +116,8 @@ class Times(Generic[_Result]):
 def race(jobs: Sequence[Callable[[], _Result]], rounds: int) -> list[Times[_Result]]:
     """Time the jobs in turns, for so many rounds.
 
-    A long job stops after FEWEST_ROUNDS. A job whose time is still in doubt gets further rounds,
-    while the spare seconds last.
+    A long job stops after FEWEST_ROUNDS, and a very long one after one. A job
+    whose time is still in doubt gets further rounds, while the spare seconds last.
     """
     entrants, spare = [Times(job) for job in jobs], _SPARE
     for n in range(rounds + _EXTRA_ROUNDS):
@@ -120,7 +126,7 @@ def race(jobs: Sequence[Callable[[], _Result]], rounds: int) -> list[Times[_Resu
             in_turn = sorted(entrants, key=lambda times: times.seconds)
         for times in in_turn:
             is_due = n < rounds and (n < FEWEST_ROUNDS or times.seconds < _LONG)
-            if is_due:
+            if is_due and not (n and times.seconds > _VERY_LONG):
                 times.take_round()
             elif times.spread > MOST_SPREAD and times.seconds <= spare:
                 spare -= times.seconds

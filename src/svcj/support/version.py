@@ -5,7 +5,7 @@ import re
 from functools import cache
 from importlib import metadata
 
-VERSION = "0.4.0"
+VERSION = "0.5.0"
 
 
 def versions(*packages: str) -> dict[str, str]:

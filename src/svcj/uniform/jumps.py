@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
+from svcj import moved
 from svcj.model import Model
 from svcj.option import Option
 from svcj.support.arrays import Complexes, Floats
@@ -27,7 +28,7 @@ _ROUNDING = 3e-16  # of the kernel's mass: a smaller weight or mode is left out 
 _GridSum = Callable[[Floats, Floats | None], Floats]
 
 
-class JumpIntegral:
+class UniformJumps:
     """The jump sum on one grid. `grid.jump_tails` says whether jumps off the grid count."""
 
     def __init__(self, model: Model, option: Option, grid: Discretisation, scheme: Scheme) -> None:
@@ -132,3 +133,6 @@ def _fast_sum(weights: Floats, top_kernels: Floats, ny: int) -> _GridSum:
         return np.fft.irfft(total_waves[:ny], period_x, out=total)[:, :nx].T
 
     return evaluate
+
+
+moved.keep_old_names(__name__)

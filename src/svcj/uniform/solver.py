@@ -77,7 +77,7 @@ def solve(
         u = np.tile(start, (grid.shape[1], 1)).T  # x runs fastest in memory
         integral = None
         if model.jump_intensity > 0:
-            integral = jumps.JumpIntegral(model, option, grid, rules)
+            integral = jumps.UniformJumps(model, option, grid, rules)
 
     def jump_term(u: Floats, tau: float) -> Floats:
         if integral is None:

@@ -39,4 +39,6 @@ def against_mesh(
         room = 4 * (3 * largest / least) ** (crowding / 2)  # for the legend
         axes.set_ylim(bottom=least / room)
         axes.legend(loc="lower right", frameon=True, edgecolor="none", borderpad=0.1)
+    meshes = f"h = {table['h'].max():g} to {table['h'].min():g}"
+    style.footnote(figure, [f"The legends give the orders, fitted over the meshes {meshes}."])
     return figure

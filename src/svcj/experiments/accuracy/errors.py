@@ -115,6 +115,7 @@ def norms(error: Floats, grid: Discretisation, window: Interior, tag: str) -> di
     columns = (window.y_from - _SLACK <= height) & (height <= window.y_to + _SLACK)
     found: dict[str, object] = {}
     for part, values in (("", error), ("_interior", error[np.ix_(rows, columns)])):
-        found[f"l2{tag}{part}"] = grid.h * np.linalg.norm(values)
-        found[f"linf{tag}{part}"] = np.abs(values).max()
+        size = np.abs(values) if values.size else np.array([np.nan])  # the window may have no node
+        found[f"l2{tag}{part}"] = grid.h * np.linalg.norm(size)
+        found[f"linf{tag}{part}"] = size.max()
     return found

@@ -16,6 +16,7 @@ from svcj.support.lazy import pd
 REPRODUCED, PARTLY, NOT_REPRODUCED = "reproduced", "partly", "not reproduced"
 NOT_TESTED = "not tested under this config"
 IN_PROSE = {REPRODUCED: REPRODUCED, PARTLY: "partly reproduced", NOT_REPRODUCED: NOT_REPRODUCED}
+FEWEST_MESHES = 3  # for a verdict on an order: any two errors lie on a line
 _DEARER = 1.1  # a smaller ratio of times may be noise
 
 
@@ -64,7 +65,8 @@ def _space_order(scheme: str, claimed: int) -> SourceClaim:
     least = orders.SHARE * claimed
 
     def test(tables: Tables) -> Finding | None:
-        if (errors := _own_model(tables.convergence, scheme)) is None:
+        errors = _own_model(tables.convergence, scheme)
+        if errors is None or errors["h"].nunique() < FEWEST_MESHES:
             return None
         found = orders.of(errors, ["scheme"]).set_index("norm")
         whole = found["fit"][["l2", "linf"]]
@@ -79,7 +81,7 @@ def _space_order(scheme: str, claimed: int) -> SourceClaim:
         f"Both orders fitted on the whole grid reach {least:g}. "
         "Partly: one does, or both do in the interior between the finest two meshes.",
         test,
-        needs=scheme,
+        needs=f"{scheme}, on at least {FEWEST_MESHES} meshes",
     )
 
 

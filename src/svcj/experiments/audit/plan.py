@@ -1,5 +1,4 @@
 from svcj.experiments import setup
-from svcj.experiments.accuracy import windows
 from svcj.experiments.audit import claims, report, simpson
 from svcj.experiments.convergence.plan import EXPERIMENT as CONVERGENCE
 from svcj.experiments.efficiency.plan import EXPERIMENT as EFFICIENCY
@@ -8,6 +7,7 @@ from svcj.model import family
 from svcj.study.cost import Cost
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
+from svcj.yardstick.problems import SOURCE_MODEL
 
 
 def plan(study: Study) -> None:
@@ -21,8 +21,12 @@ def plan(study: Study) -> None:
     study.unverified(verdicts, [claim.claim for claim in claims.CLAIMS if claim.timed])
     study.numbers(report.numbers, verdicts, setup.jump_weights(config) == "interpolated")
     study.numbers(report.simpson_numbers, evidence)
-    study.numbers(windows.numbers, config.model.build(), config.domain, config.interior)
-    study.note(verdicts, report.verdicts)
+    is_their_model, too_few = (
+        config.model.build() == SOURCE_MODEL,
+        len(config.meshes) < claims.FEWEST_MESHES,
+    )
+    study.state([("audit.too_few_meshes", too_few)])
+    study.note(verdicts, lambda table: report.verdicts(table, is_their_model, too_few))
 
 
 def _jump_sums(study: Study) -> Table | None:

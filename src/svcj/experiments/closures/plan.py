@@ -51,7 +51,8 @@ def plan(study: Study) -> Rules:
     errors = study.table("closures", tables.closures, variants, config.interior)
     checked = study.table("closure_checks", tables.checks, _checks(study, variants))
     caption = (
-        "Each rule on the lowest row: the largest error on the whole grid, against the variant's "
+        f"{schemes[0]} under each rule on the lowest row: the largest error on the whole grid, "
+        "against the variant's "
         "own fine grid (left) and against the exact price (right)."
     )
     study.figure("closures", caption, report.closures, errors)

@@ -18,25 +18,29 @@ from svcj.uniform.schemes import SCHEMES
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LINES = {"extrapolated": "-", "neumann": ":", "exact": "--"}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "extrapolated": {},
+    "neumann": {"linestyle": ":", "marker": "s", "color": "#B2182B", "markerfacecolor": "none"},
+    "exact": {"linestyle": "--", "marker": "^", "color": "black", "markerfacecolor": "none"},
+}
 _NAMES = {"extrapolated": "extrapolated", "neumann": "$u_y = 0$", "exact": "exact data"}
 # The sets of points of the table `repair`: each one's name in \result, and its column.
 _POINTS = {"true": "linf_exact", "points": "linf_points", "window": "linf_window"}
 
 
 def closures(source: Table) -> Figure:
+    """The first scheme's errors, in a row of panels for each lowest row."""
     errors = source.read()
+    scheme = errors["scheme"].iloc[0]
+    errors = errors[errors["scheme"] == scheme]
     count = errors["y_min"].nunique()
-    figure, panels = style.panels(2, count, 0.5 + 1.7 * count, sharex=True, sharey=True)
+    figure, panels = style.panels(2, count, min(0.6 + 1.5 * count, 8), sharex=True, sharey=True)
     columns = {"linf": "against its own fine grid", "linf_exact": "against the exact price"}
     for n, (y_min, variants) in enumerate(errors.groupby("y_min")):
         for axes, (column, title) in zip(panels[2 * n : 2 * n + 2], columns.items(), strict=True):
-            for (closure, scheme), rows in variants.groupby(["closure", "scheme"], sort=False):
-                label, line = f"{scheme}, {_NAMES[str(closure)]}", _LINES[str(closure)]
-                # Where two schemes have one error, the first one's larger marker still shows.
-                size = 4.5 if scheme == errors["scheme"].iloc[0] else 2.5
-                look = style.line(str(scheme), label=label, linestyle=line, markersize=size)
-                axes.plot(rows["h"], rows[column], **look)
+            for closure, rows in variants.groupby("closure", sort=False):
+                label, look = f"{scheme}, {_NAMES[str(closure)]}", _LOOKS[str(closure)]
+                axes.plot(rows["h"], rows[column], **style.line(scheme, label=label, **look))
             style.mesh_axis(axes, errors["h"])
             axes.set(title=f"$L_2 = {y_min:g}$, {title}", ylabel="largest error / strike")
             axes.label_outer()
@@ -64,6 +68,10 @@ def numbers(
             yield f"{name}.true", latex.scientific(row["true"])
             yield f"{name}.full", min(row["l2"], row["linf"]) >= least
     finest = errors[(errors["scheme"] == scheme) & (errors["h"] == errors["h"].min())]
+    exact = errors[errors["scheme"].eq(scheme) & errors["closure"].eq("exact")]
+    exact = exact[exact["y_min"] == float(f"{here or low:.10g}")]
+    pairs = (finest_pair(exact.iloc[n : n + 2], "linf") for n in range(len(exact) - 1))
+    yield "closures.here.exact.pairs", latex.listing(latex.fixed(order, 1) for order in pairs)
     yield from _wrong_limit(finest, found["neumann", high, scheme]["l2"])
     yield from _table(finest, found, steps)
     yield from _checks(checks)

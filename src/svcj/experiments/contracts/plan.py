@@ -105,5 +105,9 @@ def _dated(
 
 
 EXPERIMENT = Experiment(
-    "contracts", "Prices, errors and the exercise boundary of other contracts.", plan, (Contracts,)
+    "contracts",
+    "Prices, errors and the exercise boundary of other contracts.",
+    plan,
+    (Contracts,),
+    supplementary=("contracts", "contract_convergence", "benchmark_prices", "exercise_boundary"),
 )

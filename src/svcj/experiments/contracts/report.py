@@ -20,7 +20,7 @@ def exercise_boundary(source: Table) -> Figure:
     figure, (by_variance, by_time) = style.panels(2, height=1.8)
     if table["moneyness"].isna().all():
         figure.clear()
-        figure.text(0.5, 0.5, "With these rates, the put is never exercised early.", ha="center")
+        figure.text(0.5, 0.5, "No spot near the strike is exercised early.", ha="center")
         return figure
     # The stored variances differ between models, so the curves over time are interpolated.
     level = table["variance"].max() / 10

@@ -43,17 +43,23 @@ def plan(study: Study) -> Convergence:
     nodes = study.table("error_map", tables.error_map, [ladder.grids[-1] for ladder in own])
 
     evidence = [Curves(found, "scheme", "model", "linf_exact"), *trials.screening(study, schemes)]
-    study.note(orders, lambda _: ["The orders of convergence are in tables/orders.csv."])
+    study.detail(orders, lambda _: ["The orders of convergence are in tables/orders.csv."])
     study.note(found, lambda _: stalling.warnings_of("the convergence study", evidence[:1]))
 
     caption = (
-        "Differences from each scheme's own fine grid, on the whole grid and in the interior. The "
-        "legends give the fitted orders, and the grey lines have slopes 2 and 4. Curves of one "
-        "scheme may hide each other."
+        "The difference from each scheme's own fine grid, on the whole grid (top) and in the "
+        "interior (bottom). The top row corresponds to Figure 1 of Düring and Pitkin: the left "
+        "panel to their l2 error, and the right one to their linf error. The bottom row is ours. "
+        "The grey lines have slopes 2 and 4."
     )
+    if len(ladders) > len(own):
+        caption += " A scheme's curves for SVCJ and for Bates's model may hide each other."
     draw = partial(report.convergence, found)
     study.figure("convergence", caption, stalling.marked, evidence, draw)
-    caption = "Largest errors against the exact price, the fine grid included, with fitted orders."
+    caption = (
+        "The largest errors against the exact price. These orders are fitted over the fine grid "
+        "too, whereas those in the table orders.csv leave it out."
+    )
     study.figure(
         "exact_error", caption, stalling.marked, evidence, partial(report.exact_error, exact)
     )

@@ -58,6 +58,8 @@ def order_numbers(found_table: Table, exact_table: Table) -> Iterator[Entry]:
     for row in found[found["model"] == own].to_dict("records"):
         for kind in ("fit", "finest_pair"):
             yield f"order.{row['scheme']}.{row['norm']}.{kind}", latex.fixed(row[kind])
+    for row in found[(found["model"] != own) & (found["norm"] == "l2")].to_dict("records"):
+        yield f"order.{row['scheme']}.l2.fit.{row['model']}", latex.fixed(row["fit"])
 
 
 def order_table(orders: Table, errors: Table, declared: Mapping[str, float | None]) -> list[Entry]:

@@ -12,7 +12,10 @@ from svcj.support.lazy import pd
 
 
 def fitted_orders(convergence: Table) -> pd.DataFrame:
-    return orders.of(convergence.read(), ["model", "scheme"])
+    """`meshes` lists those over which `fit` is fitted."""
+    errors = convergence.read()
+    meshes = " ".join(f"{h:g}" for h in errors["h"].unique())
+    return orders.of(errors, ["model", "scheme"]).assign(meshes=meshes)
 
 
 def peak(nodes: pd.DataFrame, scheme: str | None = None) -> pd.Series[Any]:

@@ -54,14 +54,21 @@ def plan(study: Study) -> Table:
     errors = study.table("cure", tables.curves, problem, sources)
     mapped = {name: source for name, source in sources.items() if name in _MAPPED}
     points = study.table("cure_map", tables.finest_points, problem, mapped)
+    # The rows of `cure` are ours alone, so the methods that a user adds get a table of their own.
+    added = {
+        one.name: by_level(one)
+        for one in study.methods
+        if not methods.is_ours(one) and one.name not in sources
+    }
+    others = study.table("cure_others", tables.curves, problem, added) if added else None
     caption = (
         f"The largest true error on {report.WINDOW}, against the number of nodes. All methods are "
-        "interpolated to the same points, most of which lie between their nodes. The exception is "
-        "a curve whose label gives a lowest variance: its grid lacks the points below that, which "
-        "are the hardest. A curve lacks a marker where its solve was refused."
+        "interpolated to the same points, most of which lie between their nodes."
     )
-    screened = trials.screening(study, baseline)
-    study.figure("cure", caption, stalling.marked, screened, partial(report.cure, errors))
+    if from_zero and config.domain.y_min > 0:
+        caption += " The study's own grid lacks the lowest variances, which are the hardest."
+    screened = trials.screening(study, [*baseline, *added])
+    study.figure("cure", caption, stalling.marked, screened, partial(report.cure, errors, others))
     finest = from_zero[-1].grid if from_zero else None
     caption = "The true error on the finest mesh. Every second line of the mesh is drawn over it."
     grid, level = finest.run.grid if finest else None, max(study.settings(Ranking).levels)

@@ -49,24 +49,40 @@ WINDOW = (
 _EVERY = 2  # draw every second mesh line
 
 
-def cure(source: Table) -> Figure:
-    """The error against the number of nodes: of the methods, and of the parts of sheared."""
-    table = source.read()
-    figure, panels = style.panels(2, height=3.3, sharex=True, sharey=True)
+def cure(source: Table, others: Table | None = None) -> Figure:
+    """The error against the number of nodes: of the methods, and of the parts of sheared.
+
+    `others` has the curves of the methods that a user has added.
+    """
+    table, added = source.read(), others.read() if others else None
+    figure, panels = style.panels(2, height=3.2, sharex=True, sharey=True)
+    notes = []
     for axes, (title, curves) in zip(panels, _PANELS.items(), strict=True):
         shown = table[table["curve"].isin(curves)]
-        for curve, rows in shown.dropna(subset="error").groupby("curve", sort=False):
-            method, label, look = _CURVES[str(curve)]
-            if (lowest := rows["from_variance"].max()) > 0:
-                label += f" (variance ≥ {lowest:.2g})"
-            axes.plot(rows["nodes"], rows["error"], **style.line(method, label=label, **look))
-        labels = shown["curve"].map(lambda curve: _CURVES[curve][1])
-        style.name_the_absent(axes, shown.assign(method=labels))
+        looks = [(_CURVES[str(curve)], rows) for curve, rows in shown.groupby("curve", sort=False)]
+        if added is not None and axes is panels[0]:
+            looks += [
+                ((str(name), str(name), {}), rows)
+                for name, rows in added.groupby("curve", sort=False)
+            ]
+        drawn: dict[tuple[float, ...], str] = {}  # the label of each curve, by its errors
+        for (method, label, look), rows in looks:
+            errors = tuple(rows["error"].dropna())
+            if not errors:
+                notes.append(f"No solve gave prices for {label}.")
+            elif errors in drawn:
+                notes.append(f"The curve ({label}) would equal ({drawn[errors]}).")
+            else:
+                drawn[errors] = label
+                if (lowest := rows["from_variance"].max()) > 0:
+                    label += f" (variance ≥ {lowest:.2g})"
+                axes.plot(rows["nodes"], rows["error"], **style.line(method, label=label, **look))
         axes.set(title=title, xlabel="nodes")
         if table["error"].count():
             axes.set(xscale="log", yscale="log")
     panels[0].set_ylabel(style.error_label("the exact price"))
     style.legend_above(figure, 3)
+    style.footnote(figure, notes)
     return figure
 
 

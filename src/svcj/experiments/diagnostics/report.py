@@ -23,6 +23,7 @@ def variants(
     last = errors[errors["h"] == errors["h"].min()].set_index("variant")
     finest = last["linf_exact"]
     names = {name: name for name in finest.index} | {"default": f"y_min = {y_min:g}"}
+    yield "diagnostics.any", len(names) > 1
     yield from _table(names, fit, finest, steps)
 
     for ablation in ablations:

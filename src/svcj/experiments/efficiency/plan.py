@@ -26,15 +26,24 @@ def plan(study: Study) -> Table:
         measured.append(study.timing("timings", cost, measure.timings, built_in, repeats))
     measured += own_timings(study, "timings", runs)
     timings = study.publish("timings", *measured)
+    has_two_forms = bool(built_in) and runs[0].model.jump_intensity > 0
     caption = (
         "The difference from each scheme's own fine grid, on the whole grid, against the least "
-        "time. Bars reach the slowest repeat."
+        "time. Where a solve was repeated, a bar reaches its slowest time. "
     )
-    if any(run.scheme not in SCHEMES for run in runs):
+    if has_two_forms:
+        caption += (
+            "The left panel corresponds to Figure 2 of Düring and Pitkin, which has one panel: "
+            "the jump integral is summed directly, as theirs is. The right panel takes it by FFT."
+        )
+    else:
+        caption += "It corresponds to Figure 2 of Düring and Pitkin."
+    if has_two_forms and any(run.scheme not in SCHEMES for run in runs):
         caption += " A scheme from the study's folder is timed as it is, and shown in both panels."
     draw = partial(report.efficiency, convergence.errors, timings)
     study.figure("efficiency", caption, stalling.marked, convergence.stalls, draw)
     study.numbers(report.numbers, timings)
+    study.numbers(report.beside_bates, convergence.errors, timings)
     doubt.watch(study, "timings", timings, shown_with=timings)
     return timings
 

@@ -17,16 +17,19 @@ if TYPE_CHECKING:
 
 def efficiency(errors_table: Table, timings_table: Table) -> Figure:
     errors, timings = errors_table.read(), timings_table.read()
-    figure, panels = style.panels(2, sharex=True, sharey=True)
     joined = timings.merge(errors, on=["model", "scheme", "h"])
     ours = " and ".join(scheme for scheme in SCHEMES if scheme in set(joined["scheme"]))
-    for axes, form, title in zip(panels, ("direct", "fast"), ("direct sum", "FFT"), strict=True):
+    forms = {"direct": f"{ours}: jumps by direct sum", "fast": f"{ours}: jumps by FFT"}
+    if not ours or joined["model"].eq("heston").all():  # the two forms would show the same
+        forms = {"fast": ""}
+    figure, panels = style.panels(len(forms), height=2.5, sharex=True, sharey=True)
+    for axes, (form, title) in zip(panels, forms.items(), strict=True):
         shown = joined["jump_evaluation"].eq(form) | ~joined["scheme"].isin(SCHEMES)
         for scheme, model, rows in curves(joined[shown]):
             look = style.line(scheme, model, f"{scheme}, {MODELS[model]}")
             style.against_time(axes, rows, "l2", look)
         style.time_axis(axes, joined)
-        axes.set(yscale="log", title=f"{ours}: jumps by {title}" if ours else "")
+        axes.set(yscale="log", title=title)
     panels[0].set_ylabel(f"{NORMS['l2']} {style.error_label('its own fine grid')}")
     style.legend_above(figure)
     return figure
@@ -69,3 +72,17 @@ def numbers(source: Table) -> Iterator[Entry]:
     if first["jumps"].min() > 0:
         yield "fft.gain", latex.rounded(first["jumps"]["direct"] / first["jumps"]["fast"])
         yield "fft.share", latex.rounded(first["jumps"]["fast"] / first["solves"]["fast"])
+
+
+def beside_bates(errors_table: Table, timings_table: Table) -> Iterator[Entry]:
+    """SVCJ over Bates's model: in time on the finest mesh, and in the l2 error on every mesh."""
+    times = timings_table.read().dropna(subset="jump_evaluation")
+    if {"svcj", "bates"} <= set(times["model"]):
+        finest = times[times["h"] == times["h"].min()]
+        seconds = finest.pivot(
+            index=["jump_evaluation", "scheme"], columns="model", values="seconds"
+        )
+        for form, ratios in (seconds["svcj"] / seconds["bates"]).groupby("jump_evaluation"):
+            yield f"bates.time.{form}", latex.span(ratios, latex.rounded)
+        errors = errors_table.read().pivot(index=["scheme", "h"], columns="model", values="l2")
+        yield "bates.error", latex.span(errors["svcj"] / errors["bates"], latex.rounded)

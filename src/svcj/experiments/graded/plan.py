@@ -14,4 +14,6 @@ def plan(study: Study) -> None:
     study.numbers(report.numbers, study.table("graded", tables.largest_errors, grids))
 
 
-EXPERIMENT = Experiment("graded", "True and estimated errors of graded at fixed sizes.", plan)
+EXPERIMENT = Experiment(
+    "graded", "True and estimated errors of graded at fixed sizes.", plan, supplementary=("graded",)
+)

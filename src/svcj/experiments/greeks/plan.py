@@ -21,4 +21,6 @@ def plan(study: Study) -> None:
     study.numbers(report.numbers, greeks)
 
 
-EXPERIMENT = Experiment("greeks", "The graded solver's Greeks against the exact ones.", plan)
+EXPERIMENT = Experiment(
+    "greeks", "The graded solver's Greeks against the exact ones.", plan, supplementary=("greeks",)
+)

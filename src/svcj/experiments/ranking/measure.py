@@ -16,6 +16,7 @@ from svcj.support.machine import machine
 from svcj.yardstick import levels as by_level
 from svcj.yardstick.problems import Problem
 
+GREEKS = ("delta", "gamma", "vega", "theta")
 # A problem, with the table of its reference prices if it has no exact ones.
 Posed = tuple[Problem, Table | None]
 
@@ -29,9 +30,8 @@ def reference(problem: Problem, tol: float) -> pd.DataFrame:
     try:
         quote = problem.reference(tol)
         prices = list(map(repr, quote.value.tolist()))
-        return pd.DataFrame(
-            {"spot": spot, "variance": variance, "price": prices, "error": quote.error}
-        )
+        columns = {"spot": spot, "variance": variance, "price": prices, "error": quote.error}
+        return pd.DataFrame(columns | {name: getattr(quote, name) for name in GREEKS})
     except ValueError as fault:
         return pd.DataFrame({"reason": [f"no reference: {fault}"]})
 

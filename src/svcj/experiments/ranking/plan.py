@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from svcj.experiments.efficiency import doubt
-from svcj.experiments.ranking import report, tables, trials
+from svcj.experiments.ranking import equal_time, figure, report, tables, trials
 from svcj.experiments.ranking.settings import Ranking
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
+from svcj.study.schemes import methods
 
 
 class RankingTables(NamedTuple):
@@ -29,13 +30,22 @@ def plan(study: Study) -> RankingTables:
     table = study.table("ranking", tables.ranking, curves, levels)
     errors = study.table("ranking_errors", tables.errors, table)
     summary = study.table("ranking_times", tables.times, table, curves)
-    caption = report.caption(problems, baselines)
-    study.figure("ranking", caption, report.ranking, table, summary, problems, baselines)
-    study.numbers(report.problem_table, problems)
-    study.numbers(report.numbers, table, summary, baselines)
-    study.note(summary, lambda _: ["The ranking is in tables/ranking_times.csv."])
-    study.note(table, report.absences)
+    # `study` and `american`, for example, may be one problem. The paper shows it once.
+    shown = list({(one.model, one.option): one for one in reversed(problems)}.values())
+    shown.sort(key=problems.index)
+    caption = report.caption(shown, baselines)
+    study.figure("ranking", caption, figure.ranking, table, summary, shown, baselines)
+    study.numbers(report.problem_table, problems, shown)
+    study.numbers(report.numbers, table, summary, baselines, [one.name for one in shown])
+    study.detail(summary, lambda _: ["The ranking is in tables/ranking_times.csv."])
+    # That one of our methods does not price some contract is no news.
+    ours = [method.name for method in study.methods if methods.is_ours(method)]
+    study.note(table, lambda table: report.absences(table, expected=ours))
+    study.detail(table, lambda table: report.unpriced(table, ours))
     study.note(summary, report.stalls)
+    study.note(summary, report.headline)
+    if {"sheared", "cnab"} <= set(ours):
+        study.numbers(equal_time.numbers, study.table("equal_time", equal_time.errors, table))
     doubt.watch(study, "ranking", *(c.measured for c in curves if c.measured), shown_with=table)
     return RankingTables(errors, summary)
 

@@ -1,30 +1,24 @@
-"""The ranking as a figure, as tables and numbers for the paper, and as lines of the summary."""
+"""The ranking as tables and numbers for the paper, and as lines of the summary."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from svcj import moved
 from svcj.experiments.accuracy import stalling
 from svcj.experiments.ranking.tables import EXTRAPOLATED, TIMES
 from svcj.model import family
 from svcj.option import describe_fully
-from svcj.report import latex, style
+from svcj.report import latex
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
 from svcj.yardstick import reasons, verdicts
-from svcj.yardstick.problems import Problem
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_COLUMNS = 2  # of panels, for up to eight problems
-_DASHED: dict[str, Any] = {"linestyle": "--", "markerfacecolor": "none"}
+from svcj.yardstick.problems import NAMES, Problem
 
 
 def caption(problems: Sequence[Problem], baselines: Sequence[str] = ()) -> str:
@@ -40,47 +34,19 @@ def caption(problems: Sequence[Problem], baselines: Sequence[str] = ()) -> str:
     return f"{text} Where no exact price exists, the reference is graded, which favours it."
 
 
-def ranking(
-    source: Table, summary: Table, problems: Sequence[Problem], baselines: Sequence[str] = ()
-) -> Figure:
-    """A panel for each problem."""
-    table, stalled = source.read(), summary.read().query("stalls")
-    columns = min(len(problems), _COLUMNS if len(problems) <= 8 else 3)
-    rows = math.ceil(len(problems) / columns)
-    figure, panels = style.panels(columns, rows, min(0.8 + 1.6 * rows, 7.6), sharex=True)
-
-    def draw() -> Figure:
-        for axes, problem in zip(panels, problems, strict=False):
-            _panel(axes, problem, table[table["problem"] == problem.name], baselines)
-        for axes in panels[len(problems) :]:
-            axes.set_visible(False)
-        for axes in panels[max(len(problems) - columns, 0) : len(problems)]:
-            axes.set_xlabel("CPU time (s)")
-            axes.tick_params(labelbottom=True)
-        style.legend_above(figure)
-        return figure
-
-    return style.marking(set(stalled["method"]), draw)
-
-
-def _panel(axes: Axes, problem: Problem, table: pd.DataFrame, baselines: Sequence[str]) -> None:
-    for method, rows in table.groupby("method", sort=False):
-        errors = rows["error"].clip(lower=style.LEAST_ERROR)
-        axes.plot(rows["seconds"], errors, **style.line(str(method), markersize=3.5))
-        if method in baselines and rows["extrapolated_error"].count():
-            errors = rows["extrapolated_error"].clip(lower=style.LEAST_ERROR)
-            look = style.line(str(method), label=f"{method}, extrapolated", markersize=3.5)
-            axes.plot(rows["extrapolated_seconds"], errors, **look | _DASHED)
-    reference = "the exact price" if problem.has_exact_price else "graded"
-    axes.set(title=problem.name, ylabel=style.error_label(reference))
-    if table["error"].count():
-        axes.set(xscale="log", yscale="log")
-    style.name_the_absent(axes, table)
-
-
-def problem_table(problems: Sequence[Problem]) -> Iterator[Entry]:
-    rows = []
-    for problem in problems:
+def problem_table(problems: Sequence[Problem], shown: Sequence[Problem] = ()) -> Iterator[Entry]:
+    """`shown` leaves out each problem that repeats another."""
+    rows, names = [], {(one.model, one.option): one.name for one in shown}
+    yield (
+        "ranking.repeats",
+        " ".join(
+            f"The problem {latex.code(one.name)} equals {latex.code(names[one.model, one.option])} "
+            "here, and is not shown again."
+            for one in problems
+            if shown and one not in shown
+        ),
+    )
+    for problem in shown or problems:
         option = problem.option
         model = problem.model.flat(option.maturity)
         values = model.kappa, model.theta, model.vol_of_vol, model.rho, model.rate, model.dividend
@@ -106,8 +72,13 @@ def problem_table(problems: Sequence[Problem]) -> Iterator[Entry]:
     yield "ranking.volatilities", latex.listing(map(latex.volatility, first.variances))
 
 
-def numbers(source: Table, summary: Table, baselines: Sequence[str] = ()) -> Iterator[Entry]:
-    """Names such as ranking.study.hoc.error, which end in .order, .error.3 or .time.1e-5 too."""
+def numbers(
+    source: Table, summary: Table, baselines: Sequence[str] = (), shown: Sequence[str] = ()
+) -> Iterator[Entry]:
+    """Names such as ranking.study.hoc.error, which end in .order, .error.3 or .time.1e-5 too.
+
+    The paper's tables have only the problems that are `shown`, if that is given.
+    """
     table, found = source.read(), summary.read()
     for row in table.to_dict("records"):
         name = f"ranking.{row['problem']}.{row['method']}"
@@ -124,9 +95,21 @@ def numbers(source: Table, summary: Table, baselines: Sequence[str] = ()) -> Ite
             yield f"{name}.order", latex.fixed(row["order"], 1)
         for column in TIMES.values():
             yield f"{name}.time.{column.rpartition('_')[2]}", latex.rough(row[column])
+    exact = found[~found["extrapolated"] & ~found["problem"].isin(["american", "barrier"])]
+    for method in map(str, exact["method"].unique()):
+        own = exact[exact["problem"].isin(NAMES) & exact["method"].eq(method)]
+        yield (
+            f"ranking.orders.{method}",
+            latex.span(own["order"], lambda order: latex.fixed(order, 1)),
+        )
+        yield f"ranking.worst.{method}", latex.scientific(own["last_error"].max())
     yield "ranking.levels", latex.listing(map(str, table["level"].unique()))
     yield "ranking.last_level", str(table["level"].max())
     yield "ranking.absences", " ".join(_refusals(table))
+    yield "ranking.has_rivals", table["method"].nunique() > 1
+    if shown:
+        table, found = (one[one["problem"].isin(shown)] for one in (table, found))
+    yield from _level_table(table[table["method"] == table["method"].iloc[0]])
     yield from _time_table(found)
     yield from _error_table(found, table["level"].max())
 
@@ -153,6 +136,26 @@ def _refusals(table: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _level_table(table: pd.DataFrame) -> list[Entry]:
+    """For a study with one method, which has no rival to be ranked against."""
+
+    def cell(row: dict[Any, Any]) -> str:
+        if math.isnan(row["error"]):
+            return str(row["reason"]).partition(":")[0]
+        return f"{latex.scientific(row['error'])} in {latex.rough(row['seconds'])} s"
+
+    rows = [
+        [latex.code(problem), *map(cell, own.to_dict("records"))]
+        for problem, own in table.groupby("problem", sort=False)
+    ]
+    caption = (
+        f"The largest error of {latex.scheme(table['method'].iloc[0])} on the ranking's points, in "
+        "units of the strike, and its CPU time."
+    )
+    header = "Problem", *(f"Level {level}" for level in table["level"].unique())
+    return latex.wide_table("ranking_levels", caption, "l", header, rows)
+
+
 def _time_table(found: pd.DataFrame) -> list[Entry]:
     rows: list[Sequence[str]] = []
     for problem, own in found.groupby("problem", sort=False):
@@ -168,9 +171,7 @@ def _time_table(found: pd.DataFrame) -> list[Entry]:
         "empty cell that the method does not price the contract."
     )
     header = "Problem", "Error", *_method_headings(found)
-    return latex.table(
-        "ranking", caption + _notes(found), "lc" + "r" * (len(header) - 2), header, rows
-    )
+    return latex.wide_table("ranking", caption + _notes(found), "lc", header, rows)
 
 
 def _time_cell(row: dict[Any, Any], column: str, rivals: pd.Series[float]) -> str:
@@ -201,9 +202,7 @@ def _error_table(found: pd.DataFrame, level: int) -> list[Entry]:
         "the method does not price the contract."
     )
     header = "Problem", *_method_headings(found)
-    return latex.table(
-        "ranking_errors", caption + _notes(found), "l" + "r" * (len(header) - 1), header, rows
-    )
+    return latex.wide_table("ranking_errors", caption + _notes(found), "l", header, rows)
 
 
 def _why_empty(row: dict[Any, Any]) -> str:
@@ -232,24 +231,46 @@ def _notes(found: pd.DataFrame) -> str:
     return notes
 
 
-def absences(source: Table) -> Iterator[str]:
-    """Lines of the build's summary, on the rows that have no error."""
-    places: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-    for row in source.rows():
-        if row["reason"]:
+def absences(source: Table, expected: Sequence[str] = ()) -> Iterator[str]:
+    """Lines of the build's summary, on the rows that have no error.
+
+    It passes over the contracts that the `expected` methods do not price.
+    """
+    rows, places = source.rows(), defaultdict[tuple[str, str], dict[str, str]](dict)
+    for row in rows:
+        if row["reason"] and not row["reason"].startswith(reasons.NOT_PRICED):
             kind = row["reason"].partition(":")[0]
             places[kind, row["method"]].setdefault(row["problem"], row["reason"])
-    unpriced = defaultdict(list)
-    for (kind, method), causes in places.items():
-        if kind == reasons.NOT_PRICED:
-            unpriced[", ".join(causes)].append(method)
-        else:
-            first = next(iter(causes.values()))
-            yield f"In the ranking, {method} misses results on {', '.join(causes)}: {first}"
-    for problems, methods in unpriced.items():
-        yield f"In the ranking, not priced by {', '.join(methods)}: {problems}."
+    for (_, method), causes in places.items():
+        first = next(iter(causes.values()))
+        yield f"In the ranking, {method} misses results on {', '.join(causes)}: {first}"
+    yield from unpriced(source, [row["method"] for row in rows if row["method"] not in expected])
+
+
+def unpriced(source: Table, methods: Sequence[str]) -> Iterator[str]:
+    """Lines on the problems whose contracts these methods do not price."""
+    problems, alike = defaultdict[str, dict[str, None]](dict), defaultdict(list)
+    for row in source.rows():
+        if row["method"] in methods and row["reason"].startswith(reasons.NOT_PRICED):
+            problems[row["method"]][row["problem"]] = None
+    for method, names in problems.items():
+        alike[", ".join(names)].append(method)
+    for listed, lacking in alike.items():
+        yield f"In the ranking, not priced by {', '.join(lacking)}: {listed}."
+
+
+def headline(summary: Table) -> Iterator[str]:
+    """The errors on the study's own problem, from the least to the largest."""
+    rows = [row for row in summary.rows() if row["problem"] == "study" and row["last_error"]]
+    rows.sort(key=lambda row: float(row["last_error"]))
+    if rows:
+        errors = ", ".join(f"{row['method']} {float(row['last_error']):.1e}" for row in rows[:8])
+        yield f"Errors at the ranking's finest level, on the study's own problem: {errors}."
 
 
 def stalls(summary: Table) -> Iterator[str]:
     found = ((row["method"], row["problem"]) for row in summary.rows() if row["stalls"] == "True")
     return stalling.warnings("the ranking", found)
+
+
+moved.keep_old_names(__name__)

@@ -67,9 +67,12 @@ def plan(study: Study) -> Table:
     caption = (
         "The largest true error at the grid's nodes near the strike, variance 0 included. It is "
         "shown against the mesh size (left), and with both divided by the model's width w (right), "
-        "the scale on which its price varies at variance 0. Open markers have no jumps. Any other "
-        "scheme appears on the right only, as points with no line."
+        "the scale on which its price varies at variance 0. Open markers have no jumps."
     )
+    if len(schemes) > 1:
+        caption += (
+            f" The lines are {schemes[0]}, and the lone points on the right are {schemes[1]}."
+        )
     study.figure("resolution", caption, report.resolution, table)
     study.numbers(report.numbers, table, setup.most_steps(*contracts[0], settings.steps))
     study.numbers(report.changes, [dict(changes) for changes in settings.models])

@@ -61,6 +61,7 @@ def numbers(source: Table, steps: int) -> Iterator[Entry]:
     yield from {
         "resolution.scheme": latex.scheme(own["scheme"]),
         "resolution.models": str(len(curves)),
+        "resolution.diffusions": str(table["width"].nunique()),
         "resolution.moneyness": windows.moneyness(measure.X_MAX),
         "resolution.top_volatility": windows.volatilities(*table["vol_of_vol"] * measure.Y_MAX),
         "resolution.steps": str(steps),

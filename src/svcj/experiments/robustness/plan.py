@@ -31,6 +31,7 @@ class Robustness(Settings):
     x_max: Distinct[tuple[Positive, ...]] = (4.0,)
     closure: Distinct[tuple[Closure, ...]] = ("extrapolated", "neumann", "equation")
     x_max_check: Annotated[Positive | None, Nullable] = 2.0
+    square: bool = True
     steps: Count = 125
 
 
@@ -68,6 +69,25 @@ def plan(study: Study) -> Table:
         )
     table = study.table("robustness", tables.verdicts, variants, config.interior)
     study.numbers(report.numbers, table, settings.steps)
+
+    # The source counts the nodes of both axes by one number, which suggests a square domain.
+    rules = [
+        (y_min, rule)
+        for y_min in settings.y_min
+        for rule in settings.closure
+        if y_min > 0 and rule != EQUATION
+    ]
+    if settings.square and rules:
+        rules.sort(key=lambda rule: rule != (config.domain.y_min, config.closure))
+        half_height = in_whole_steps((config.domain.y_max - config.domain.y_min) / 2)
+        squares, oblongs = (
+            [ladder(own.option.maturity, y_min, x_max, rule) for y_min, rule in rules]
+            for x_max in (half_height, widths[0])
+        )
+        found = study.table(
+            "robustness_square", tables.on_a_square, squares, oblongs, config.interior
+        )
+        study.numbers(report.square, found)
     return table
 
 

@@ -75,8 +75,26 @@ def _table(settings: pd.DataFrame, steps: int) -> list[Entry]:
         rf"\textsf{{hoc}} under \result{{family}} for $T = {{}}${maturities}, with "
         rf"$R_1 = {{}}${widths} and the lowest row at $y = L_2$. The table gives the range of its "
         "orders, fitted on the whole grid against each setting's own fine grid, and its largest "
-        r"true error at $h = \result{finest}$, in units of the strike. The last columns count the "
-        f"settings by whether it is of nearly fourth order. Yes: {criterion} "
+        r"true error at $h = \result{finest}$, in units of the strike. "
+    )
+    if set(verdicts) - {UNSTABLE}:
+        caption += (
+            "The last columns count the settings by whether it is of nearly fourth order. Yes: "
+            f"{criterion} "
+        )
+    caption += (
         f"The time steps are capped at {steps}, or at ten for each expected jump if that is more."
     )
     return latex.table("robustness", caption, "rl" + "r" * (len(header) - 2), header, rows)
+
+
+def square(source: Table) -> Iterator[Entry]:
+    """The study's own maturity on a square domain. `own` is its own lowest row and rule."""
+    table = source.read()
+    own, passed = table.iloc[0], table[table["verdict"] == claims.REPRODUCED]
+    yield "square.x_max", latex.general(own["x_max"])
+    yield "square.own.l2", latex.fixed(own["order_l2"])
+    yield "square.own.linf", latex.fixed(own["order_linf"])
+    yield "square.counted", str(len(table))
+    yield "square.reproduced", str(len(passed))
+    yield "square.shift", latex.rounded(table["order_shift"].max())

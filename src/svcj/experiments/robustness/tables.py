@@ -35,7 +35,8 @@ def verdicts(ladders: Sequence[Ladder], interior: Interior) -> pd.DataFrame:
     for ladder in ladders:
         errors, run = convergence([ladder], interior), ladder.reference.run
         finding = claims.FOURTH_ORDER.test(claims.Tables(errors))
-        verdict = finding.verdict if finding and errors["l2"].notna().all() else UNSTABLE
+        verdict = finding.verdict if finding else claims.NOT_TESTED
+        verdict = verdict if errors["l2"].notna().all() else UNSTABLE
         settings = run.option.maturity, run.grid.y_min, run.grid.x_max, run.grid.closure
         orders = (fitted(errors["h"], errors[norm]) for norm in ("l2", "linf"))
         true_error = errors["linf_exact"].iloc[-1]
@@ -43,3 +44,12 @@ def verdicts(ladders: Sequence[Ladder], interior: Interior) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=[*SETTINGS, "order_l2", "order_linf", "linf_exact", "verdict", "model"]
     )
+
+
+def on_a_square(
+    squares: Sequence[Ladder], oblongs: Sequence[Ladder], interior: Interior
+) -> pd.DataFrame:
+    """As `verdicts`. `order_shift` is the most by which an order differs on the oblong."""
+    square, oblong = verdicts(squares, interior), verdicts(oblongs, interior)
+    orders = ["order_l2", "order_linf"]
+    return square.assign(order_shift=(square[orders] - oblong[orders]).abs().max(axis="columns"))

@@ -1,113 +1,146 @@
-import math
+"""The solves of a sweep, and its tables and figures."""
+
 from contextlib import suppress
 from functools import partial
-from itertools import product
-from typing import Annotated, Any, Self
+from typing import Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+import numpy as np
 
+from svcj import moved
 from svcj.experiments import setup, variants
 from svcj.experiments.accuracy import stalling
 from svcj.experiments.ranking import trials
-from svcj.experiments.sweep import report, tables
+from svcj.experiments.sweep import figures, measure, report, tables
+from svcj.experiments.sweep.settings import Sweep
 from svcj.option import has_formula
 from svcj.study.configuration.schema import (
     ConfigError,
-    Distinct,
-    Level,
-    Nullable,
-    Number,
-    Positive,
-    Settings,
-    Triple,
 )
 from svcj.study.experiment import Experiment, Study, blaming
-
-MOST_COMBINATIONS = 10_000
-
-
-def _axes(given: object) -> dict[str, tuple[Any, ...]]:
-    if not (
-        isinstance(given, dict)
-        and given
-        and all(isinstance(v, list | tuple) and v for v in given.values())
-    ):
-        raise ValueError("give each key a list of values, as in {rho: [-0.9, 0], h: [0.2, 0.1]}")
-    if (count := math.prod(map(len, given.values()))) > MOST_COMBINATIONS:
-        raise ValueError(
-            f"it has {count:,} combinations, but the limit is {MOST_COMBINATIONS:,}: "
-            "give fewer values"
-        )
-    axes: dict[str, tuple[Any, ...]] = {}
-    for name, listed in given.items():
-        key = variants.key_of(str(name))
-        values = tuple(variants.value_of(key, value) for value in listed)
-        if key in axes or len(set(values)) < len(values):
-            raise ValueError(f"{key} or one of its values appears twice: remove the repeat")
-        axes[key] = values
-    return axes
-
-
-class Sweep(Settings):
-    key, optional = "sweep", True
-    over: Annotated[
-        Annotated[dict[str, tuple[Any, ...]], BeforeValidator(_axes)] | None, Nullable
-    ] = None
-    # One key, in another spelling.
-    parameter: Annotated[Annotated[str, AfterValidator(variants.key_of)] | None, Nullable] = None
-    values: Annotated[
-        Annotated[Distinct[tuple[Number, ...]], Field(max_length=MOST_COMBINATIONS)] | None,
-        Nullable,
-    ] = None
-    mesh: Positive = 0.1
-    size: Triple = (102, 31, 9)
-    level: Level = 2
-
-    @model_validator(mode="after")
-    def _one_spelling(self) -> Self:
-        if (bool(self.parameter), bool(self.values)) != (not self.over,) * 2:
-            raise ValueError("give either over, or both parameter and values; null removes a key")
-        _ = self.axes
-        return self
-
-    @property
-    def axes(self) -> dict[str, tuple[Any, ...]]:
-        return self.over or _axes({self.parameter: self.values})
+from svcj.study.handles import Table
+from svcj.study.runs.graded import GradedRun
+from svcj.study.runs.method import MethodRun
+from svcj.study.runs.uniform import UniformRun
+from svcj.yardstick.problems import Problem
 
 
 def plan(study: Study) -> None:
     config, sweep = study.config, study.settings(Sweep)
-    axes = sweep.axes
-    schemes = setup.uniform_schemes(study) + [one.name for one in setup.meshing_methods(study)]
+    uniform, swept = setup.uniform_schemes(study), sweep.swept
+    schemes = uniform + [one.name for one in setup.meshing_methods(study)]
     schemes += [one.name for one in study.methods if one.refined_by == "size"]
-    _require_owners(study, schemes, axes)
-    combinations = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    _require_owners(study, schemes, swept)
+
     meshed = []
-    for changes in combinations:
-        with suppress(ValueError) if sweep.over else blaming("sweep"):
+    for _, changes in sweep.cases():
+        with blaming("sweep") if sweep.parameter else suppress(ValueError):
             meshed.append((variants.contract(config, changes)[0], changes.get("h", sweep.mesh)))
     weights = setup.jump_weights(config, *meshed)
-
-    usual = {"h": sweep.mesh, "size": sweep.size, "level": sweep.level}
-    cases = [
-        tables.SweepCase(
-            changes,
-            scheme,
-            study.attempt(partial(variants.run, study, scheme, usual | changes, weights)),
-        )
-        for changes in combinations
-        for scheme in schemes
-    ]
+    cases = [_case(study, scheme, *case, weights) for case in sweep.cases() for scheme in schemes]
     if not any(case.attempt.grid for case in cases):
         raise ConfigError(f"sweep: every combination is refused: {cases[0].attempt.refused}")
+
     table = study.table("sweep", tables.sweep, cases, config.points, config.option.strike)
+    errors = study.table("sweep_errors", tables.sweep_errors, table, cases, config.interior)
+    _caution_of_points_outside(study, table, cases)
+
+    moves = bool(uniform) and "vol_of_vol" in swept
+    layout = figures.Layout(tuple(sweep.each or ()), tuple(sweep.axes), moves)
     exact = has_formula(config.model.build(), config.option.build())
-    screened, draw = trials.screening(study, schemes), partial(report.sweep, table, list(axes))
-    study.figure("sweep", report.caption(list(axes), exact), stalling.marked, screened, draw)
-    study.numbers(report.numbers, table, axes, sweep.size, weights, setup.uniform_schemes(study))
-    study.state([("sweep.level", str(sweep.level))])
+    screened = trials.screening(study, schemes)
+    caption = report.caption(list(swept), exact) + f" {figures.DOMAIN_MOVES}" * moves
+    study.figure(
+        "sweep",
+        caption,
+        stalling.marked,
+        screened,
+        partial(figures.sweep, table, list(swept), layout),
+    )
+    study.numbers(report.numbers, table, swept, sweep.size, weights, uniform, list(layout.each))
+    study.numbers(report.error_table, table, list(swept))
+
+    has_orders = any(len(swept.get(key, ())) > 1 for key in tables.REFINING)
+    if has_orders:
+        orders = study.table("sweep_orders", tables.sweep_orders, errors, list(swept), uniform)
+        caption = report.ORDERS_CAPTION + f" {figures.DOMAIN_MOVES}" * moves
+        study.figure("sweep_orders", caption, figures.sweep_orders, errors, layout, uniform)
+        study.numbers(report.order_table, orders)
+        study.detail(
+            orders,
+            lambda _: [
+                "The sweep's orders are in tables/sweep_orders.csv and figures/sweep_orders.png."
+            ],
+        )
+    study.state([("sweep.level", str(sweep.level)), ("sweep.has_orders", has_orders and exact)])
     study.note(table, report.refusals)
+    study.note(table, lambda _: [figures.DOMAIN_MOVES] * moves)
     study.note(table, lambda _: stalling.warnings_of("the sweep", screened))
+
+
+def _case(
+    study: Study, scheme: str, varied: str, changes: dict[str, Any], weights: str
+) -> tables.SweepCase:
+    """A method with its own mesh is also called for the sweep's points, and is judged by that.
+
+    Its cached grid covers a far larger window, for which it chooses a coarser mesh.
+    """
+    config, sweep = study.config, study.settings(Sweep)
+    usual = {"h": sweep.mesh, "size": sweep.size, "level": sweep.level}
+    attempt = study.attempt(partial(variants.run, study, scheme, usual | changes, weights))
+    called, run = None, attempt.grid and attempt.grid.run
+    if isinstance(run, MethodRun | GradedRun):
+        spots = tuple(tables.spots(config.points, config.option.strike).tolist())
+        problem = Problem("sweep", run.model, run.option, spots, (config.points.variance,))
+        method, setting = (
+            (run.method, run.level) if isinstance(run, MethodRun) else (measure.AtSize(), run.size)
+        )
+        called = study.measurement("sweep", run.cost, measure.called, problem, method, setting)
+    shown = {
+        key: changes[key] if key in changes else _own_value(study, key, usual)
+        for key in sweep.swept
+    }
+    return tables.SweepCase(shown, scheme, attempt, varied, called)
+
+
+def _own_value(study: Study, key: str, usual: dict[str, Any]) -> Any:
+    """What a key is in the cases that do not vary it."""
+    config, (scheme, _, parameter) = study.config, key.partition(".")
+    if parameter:
+        return dict(study.method(scheme).parameters).get(parameter)
+    barrier = {"barrier_level": config.option.barrier and config.option.barrier.level}
+    return (
+        dict(config)
+        | dict(config.model)
+        | dict(config.option)
+        | dict(config.domain)
+        | barrier
+        | usual
+    )[key]
+
+
+def _caution_of_points_outside(study: Study, table: Table, cases: list[tables.SweepCase]) -> None:
+    points, strike = study.config.points, study.config.option.strike
+    outside = []
+    for case in cases:
+        if case.attempt.grid and isinstance(run := case.attempt.grid.run, UniformRun):
+            low, high = (run.model.vol_of_vol * y for y in (run.grid.y_min, run.grid.y_max))
+            reach = np.abs(np.log(tables.spots(points, strike) / run.option.strike)).max()
+            if not low - 1e-12 <= points.variance <= high + 1e-12 or reach > run.grid.x_max:
+                keys = ", ".join(
+                    f"{key} = {tables.label(value)}" for key, value in case.changes.items()
+                )
+                outside.append(
+                    f"{keys}, has variances from {low:g} to {high:g} and |log(S/K)| up to "
+                    f"{run.grid.x_max:g}"
+                )
+    if outside:
+        study.caution(
+            table,
+            f"Warning: the sweep's points, at the variance {points.variance:g}, lie outside the "
+            f"uniform grid in {len(outside)} solves, which will give no price there. The first, "
+            "with "
+            f"{outside[0]}. Lower domain.y_min, or move the points.",
+        )
 
 
 def _require_owners(study: Study, schemes: list[str], axes: dict[str, tuple[Any, ...]]) -> None:
@@ -127,3 +160,6 @@ def _require_owners(study: Study, schemes: list[str], axes: dict[str, tuple[Any,
 EXPERIMENT = Experiment(
     "sweep", "Price, smile and error over combinations of keys.", plan, (Sweep,)
 )
+
+
+moved.keep_old_names(__name__)

@@ -5,9 +5,12 @@ No condition rests on a time, since times vary from build to build.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
+import numpy as np
+
+from svcj.experiments.ablation import losses
 from svcj.experiments.accuracy.orders import SHARE
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
@@ -37,7 +40,7 @@ METHODS = ("hoc", "central", "sheared", "cnab", "graded")
 _EUROPEAN = [name for name in problems.NAMES if name not in ("american", "barrier")]
 _HARD_FOR_HOC = ["study", "long"]
 _FINE = 1e-5
-_CLEARLY = 10  # a factor between two errors
+_CLEARLY, _LITTLE = 10, 3  # factors between two errors
 
 
 class RankingEvidence:
@@ -48,18 +51,15 @@ class RankingEvidence:
         self.finest = finest.pivot(index="problem", columns="method", values="error")
         self.summary = summary.set_index(["problem", "method"])
         self.window = cure.groupby("curve")["error"].last()  # on the finest mesh of each curve
+        self.extrapolated = (
+            finest.set_index(["problem", "method"])
+            .reindex(columns=["extrapolated_error"])
+            .iloc[:, 0]
+        )
+        self.window_order = np.log2(
+            cure.groupby("curve")["error"].apply(lambda errors: errors.iloc[-2]) / self.window
+        )
         self.coarsest_window = cure.groupby("curve")["error"].first()
-
-
-def _stretching_gives_most(e: RankingEvidence) -> bool:
-    whole, no_shear, no_stretch = e.window[["sheared", "no_shear", "no_stretch"]]
-    return bool(no_stretch / no_shear > no_shear / whole > 2)
-
-
-def _order_rises_towards_four(e: RankingEvidence) -> bool:
-    *_, coarser, finest = e.levels["sheared"]["study"]
-    last = math.log2(coarser / finest)
-    return bool(last >= 4 * SHARE and e.summary["order"]["study", "sheared"] < last < 4)
 
 
 def _cnab_confirms_the_references(e: RankingEvidence) -> bool:
@@ -67,54 +67,70 @@ def _cnab_confirms_the_references(e: RankingEvidence) -> bool:
 
 
 CONDITIONS: dict[str, Callable[[RankingEvidence], object]] = {
-    "on study, the order of sheared rises towards 4": _order_rises_towards_four,
-    "sheared has its order on the Heston problems that it prices": lambda e: all(
-        e.summary["order"][name, "sheared"] >= 4 * SHARE for name in ("correlated", "long", "short")
+    "on study, sheared has nearly fourth order": lambda e: (
+        e.summary["order"]["study", "sheared"] >= 4 * SHARE
+    ),
+    "sheared has an order well above 3 on each European problem": lambda e: all(
+        e.summary["order"][name, "sheared"] >= 3.3 for name in _EUROPEAN
+    ),
+    "early exercise lowers the order of sheared": lambda e: (
+        1 < e.summary["order"]["american", "sheared"] < 3.3
     ),
     "down to variance 0, sheared is clearly the most accurate": lambda e: (
         _CLEARLY * e.window["sheared"] < e.window[["zero", "fitted", "cnab"]].min()
     ),
+    "down to variance 0, sheared falls short of its order": lambda e: (
+        2 < e.window_order["sheared"] < 4 * SHARE
+    ),
     "the ranking's domain serves hoc better than the study's": lambda e: (
         e.window["fitted"] < e.window["zero"]
     ),
-    "the stretching gives most of the gain, and the shear adds to it": _stretching_gives_most,
     "cnab beats hoc at every level of study": lambda e: (
         e.levels["cnab"]["study"] < e.levels["hoc"]["study"]
     ).all(),
-    "on study, sheared reaches 1e-5, and hoc and cnab do not": lambda e: (
-        e.finest["sheared"]["study"]
-        < _FINE
-        < e.finest[["hoc", "cnab"]].min(axis="columns")["study"]
-    ),
     "hoc misses 1e-5 on study and long, and on no other European problem": lambda e: all(
         (e.finest["hoc"][name] > _FINE) == (name in _HARD_FOR_HOC) for name in _EUROPEAN
-    ),
-    "sheared clearly beats hoc on long": lambda e: (
-        _CLEARLY * e.finest["sheared"]["long"] < e.finest["hoc"]["long"]
     ),
     "central is the least accurate": lambda e: (
         e.finest.loc[_EUROPEAN].idxmax(axis="columns") == "central"
     ).all(),
-    "sheared refuses calm-variance": lambda e: str(
-        e.summary["reason"]["calm-variance", "sheared"]
-    ).startswith("refused"),
-    "sheared trails hoc and cnab on narrow-jumps": lambda e: (
-        e.finest["sheared"] > e.finest[["hoc", "cnab"]].max(axis="columns")
-    )["narrow-jumps"],
-    "sheared falls short of its order on narrow-jumps": lambda e: (
-        e.summary["order"]["narrow-jumps", "sheared"] < 4 * SHARE
+    "at level 3, sheared beats hoc and cnab on all problems but barrier": lambda e: (
+        (e.finest["sheared"] < e.finest[["hoc", "cnab"]].min(axis="columns")).drop("barrier").all()
     ),
-    "the shear does harm on the coarsest mesh": lambda e: (
-        e.coarsest_window["sheared"] > e.coarsest_window["no_shear"]
+    "extrapolation takes cnab below 1e-5 on study": lambda e: (
+        e.extrapolated["study", "cnab"] < _FINE < e.finest["cnab"]["study"]
     ),
-    "a compact scheme beats cnab on each European problem": lambda e: (
-        e.finest[["hoc", "sheared"]].min(axis="columns") < e.finest["cnab"]
-    )[_EUROPEAN].all(),
-    "only graded reaches 1e-5 on every problem": lambda e: (
-        list(e.finest.columns[(e.finest < _FINE).all()]) == ["graded"]
-    ),
+    "graded reaches 1e-5 on every problem": lambda e: (e.finest["graded"] < _FINE).all(),
     "cnab converges towards graded where no exact price exists": _cnab_confirms_the_references,
 }
+
+
+class FurtherTables(NamedTuple):
+    ablation: Table
+    spectrum: Table
+    robustness_square: Table
+
+
+def further(
+    ablation: pd.DataFrame, spectrum: pd.DataFrame, square: pd.DataFrame
+) -> dict[str, object]:
+    """The conditions on the parts of sheared, on its stability, and on a square domain."""
+    loss = losses(ablation[ablation["problem"].isin(_EUROPEAN)])
+    is_small = (loss > 1 / _LITTLE) & (loss < _LITTLE)
+    return {
+        "the stretching matters most on every problem": (
+            loss.idxmax(axis="columns") == "no_stretch"
+        ).all(),
+        "the shear matters on long, and little elsewhere": (
+            loss["no_shear"]["long"] > _LITTLE and is_small["no_shear"].drop("long").all()
+        ),
+        "the compactness changes the error little": is_small["not_compact"].all(),
+        "no eigenvalue of sheared has a positive real part": spectrum["growth"].max() < 0,
+        "the sweeps contract on every seeded model": (
+            spectrum["contraction"].max() < 1 and not spectrum["is_wide"].any()
+        ),
+        "a square domain hardly changes the orders": square["order_shift"].max() < 0.25,
+    }
 
 
 def judged(
@@ -127,8 +143,14 @@ def judged(
 
 
 def table(
-    of_config: dict[str, bool], sources: tuple[Table, Table, Table, Table] | None
+    of_config: dict[str, bool],
+    sources: tuple[Table, Table, Table, Table] | None,
+    more: FurtherTables | None = None,
 ) -> pd.DataFrame:
-    """`sources` is None if the config alone rules the article out."""
+    """`sources` and `more` are None if the config alone rules the article out."""
     rows = [*of_config.items(), *(judged(*sources) if sources else ())]
+    if more:
+        rows += [
+            (name, bool(holds)) for name, holds in further(*(one.read() for one in more)).items()
+        ]
     return pd.DataFrame(rows, columns=["condition", "holds"])

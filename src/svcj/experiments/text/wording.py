@@ -1,22 +1,22 @@
 """The sentences and lists that say what a study ran."""
 
 import ast
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+from svcj import moved
 from svcj.experiments import setup
+from svcj.experiments.accuracy import windows
+from svcj.experiments.text import differences
 from svcj.model import family
 from svcj.option import describe_fully
-from svcj.report import latex
+from svcj.report import latex, typed
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
-from svcj.study.caching import syntax
 from svcj.study.caching.sources import Script
-from svcj.study.configuration import blame
-from svcj.study.configuration.schema import Config
+from svcj.study.configuration.schema import Config, ConfigError
 from svcj.study.experiment import Study
 from svcj.study.runs.method import Method
-from svcj.study.schemes import methods, own_schemes
+from svcj.study.schemes import methods
 
 _CLOSURES = {
     "extrapolated": "extrapolated from the five rows above it",
@@ -24,25 +24,7 @@ _CLOSURES = {
     "exact": "set to the exact price, which is a diagnostic and not a scheme",
     "equation": "closed by the equation at variance~0",
 }
-_NO_SETTINGS = ("name", "paper", "extra")  # these change no result
-_MOST_DIFFERENCES = 36  # rows of a table that fits on a page
-_LONGEST_VALUE = 150  # characters
-
-
-def is_ours(method: Method) -> bool:
-    """True for a method that the paper describes: a built-in one or cnab, with its own name, code
-    and parameters."""
-    usual = own_schemes.found()
-    if method.name not in methods.known(usual) or not _has_our_code(method):
-        return False
-    return method.parameters == methods.resolve(method.name, method.base, {}, usual).parameters
-
-
-def _has_our_code(method: Method) -> bool:
-    if not isinstance(method.source, Script):
-        return True
-    own, ours = (syntax.outline(s.path.read_bytes()) for s in (method.source, own_schemes.BASELINE))
-    return own.meaning == ours.meaning
+_MOST_DATES = 6  # that a sentence lists
 
 
 def entries(study: Study) -> Iterator[Entry]:
@@ -51,7 +33,8 @@ def entries(study: Study) -> Iterator[Entry]:
     names = latex.listing(map(latex.scheme, config.schemes))
     yield "methods", names
     for name in ("sheared", "cnab"):  # a variant needs the description too
-        yield name, any(one.base == name and _has_our_code(one) for one in study.methods)
+        yield name, any(one.base == name and methods.has_our_code(one) for one in study.methods)
+    yield "runs_graded", any(one.is_built_in("graded") for one in study.methods)
     yield "built_in_uniform", bool(built_in)
     yield "built_in_uniform_schemes", latex.listing(list(map(latex.scheme, built_in)) or [""])
     yield "sampled_jumps", model.jump_intensity > 0 and weights == "sampled"
@@ -59,9 +42,70 @@ def entries(study: Study) -> Iterator[Entry]:
     yield "closure_in_words", _CLOSURES[config.closure]
     yield "points.volatility", latex.volatility(config.points.variance)
     yield "model.curves_note", _beyond_the_numbers(config)
-    yield from _other_methods([one for one in study.methods if not is_ours(one)])
+    yield from _other_methods([one for one in study.methods if not methods.is_ours(one)])
     yield from _front_matter(config, names)
-    yield from _differences(config)
+    yield "contract.terms", _terms(config)
+    yield from windows.numbers(model, config.domain, config.interior)
+    yield from differences.entries(study)
+
+
+def cautions(study: Study) -> Iterator[str]:
+    """Warnings of the characters in a user's texts that the paper cannot set."""
+    config = study.config
+    texts = {
+        f"paper.{key}": getattr(config.paper, key) or "" for key in ("title", "author", "abstract")
+    }
+    texts |= {"name": config.name} | dict(
+        _docstring(one) for one in study.methods if _is_a_users(one)
+    )
+    for key, text in texts.items():
+        yield from typed.cautions(text, key)
+
+
+def _is_a_users(method: Method) -> bool:
+    return not methods.has_our_code(method)
+
+
+def _docstring(method: Method) -> tuple[str, str]:
+    """How a message names the first line of a method's docstring, and that line."""
+    assert isinstance(method.source, Script)
+    text = ast.get_docstring(ast.parse(method.source.path.read_bytes())) or ""
+    return f"the docstring of {method.source}", text.partition("\n")[0]
+
+
+def _typed(key: str, text: str) -> str:
+    try:
+        return typed.as_latex(text, key)
+    except ValueError as fault:
+        raise ConfigError(str(fault)) from None
+
+
+def _terms(config: Config) -> str:
+    """Sentences on the contract's amounts and dates."""
+    option, barrier = config.option, config.option.barrier
+    dividends = config.model.build().dividends_until(option.maturity)
+
+    def dates(times: Sequence[float]) -> str:
+        if len(times) > _MOST_DATES:
+            return f"{len(times)} times from {latex.span(times, latex.general)} years"
+        return f"{latex.listing(map(latex.general, times))} years"
+
+    sentences = []
+    if barrier and barrier.rebate:
+        sentences.append(f"Its rebate is {latex.general(barrier.rebate)} in currency.")
+    if barrier:
+        when = (
+            f"at {dates(barrier.monitoring_times)}" if barrier.monitoring_times else "continuously"
+        )
+        sentences.append(f"The barrier is watched {when}.")
+    if option.exercise_times:
+        sentences.append(f"It may be exercised at {dates(option.exercise_times)}.")
+    if dividends:
+        times, amounts = zip(*dividends, strict=True)
+        sentences.append(
+            f"The share pays {latex.span(amounts, latex.general)} in currency at {dates(times)}."
+        )
+    return " ".join(sentences)
 
 
 def _beyond_the_numbers(config: Config) -> str:
@@ -79,10 +123,9 @@ def _other_methods(others: list[Method]) -> Iterator[Entry]:
     items = []
     for method in others:
         parts = [] if method.name == method.base else [f"A variant of {latex.scheme(method.base)}."]
-        if isinstance(method.source, Script) and not _has_our_code(method):
+        if isinstance(method.source, Script) and not methods.has_our_code(method):
             parts.append(f"From {latex.code(method.source)}.")
-            summary = ast.get_docstring(ast.parse(method.source.path.read_bytes())) or ""
-            parts.append(latex.prose(summary.partition("\n")[0]))
+            parts.append(_typed(*_docstring(method)))
         if method.parameters:
             values = (latex.code(f"{name} = {value}") for name, value in method.parameters)
             parts.append(f"It has {latex.listing(values)}.")
@@ -95,50 +138,16 @@ def _front_matter(config: Config, names: str) -> Iterator[Entry]:
     model, paper = config.model.build(), config.paper
     contract, kind = describe_fully(model, config.option.build()), MODELS[family(model)]
     abstract = (
-        f"This report prices the {contract} under the {kind} model, and compares {names} by error "
-        "and by time. It lists the study's settings, describes the methods, and gives the figures "
-        "and tables that were computed. It draws no conclusions from them."
+        f"This report prices the {contract} under the {kind} model, and measures {names}. It "
+        "starts "
+        "with how the study differs from the default one, and with what that does to the results. "
+        "It gives no causes, and draws no conclusions."
     )
-    if len(config.schemes) == 1:
-        abstract = abstract.replace("compares", "measures").replace("the methods", "the method")
     title = f"Numerical results for the {contract} under the {kind} model"
-    yield "report.title", latex.with_maths(paper.title) if paper.title else title
-    yield "report.author", latex.with_maths(paper.author or "")
-    yield "report.abstract", latex.with_maths(paper.abstract) if paper.abstract else abstract
+    for key, usual in (("title", title), ("author", ""), ("abstract", abstract)):
+        given = getattr(paper, key)
+        yield f"report.{key}", _typed(f"paper.{key}", given) if given else usual
+    yield "report.has_abstract", bool(paper.abstract)
 
 
-def _differences(config: Config) -> Iterator[Entry]:
-    own, usual = (
-        dict(blame.flat(one.model_dump(mode="json", exclude=set(_NO_SETTINGS))))
-        for one in (config, type(config)())
-    )
-    changed = [key for key, value in own.items() if value != usual.get(key)]
-    rows = [
-        (latex.code(key), _shown(own[key]), _shown(usual.get(key)))
-        for key in changed[:_MOST_DIFFERENCES]
-    ]
-    caption = "The settings in which this study differs from the default one."
-    if len(changed) > len(rows):
-        caption += f" Another {len(changed) - len(rows)} are in the study's provenance file."
-    yield "report.differs", bool(changed)
-    header = "Key of the config", "This study", "Default"
-    yield from latex.table(
-        "differences", caption, r"l*{2}{>{\raggedright\arraybackslash}p{5cm}}", header, rows
-    )
-
-
-def _shown(value: object) -> str:
-    text = _as_yaml(value)
-    return latex.escape(text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]} ...")
-
-
-def _as_yaml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_as_yaml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_as_yaml, value))}]"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    return (
-        "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-    )
+moved.keep_old_names(__name__)

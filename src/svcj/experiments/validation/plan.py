@@ -10,4 +10,6 @@ def plan(study: Study) -> None:
     study.numbers(report.numbers, study.publish("validation", differences))
 
 
-EXPERIMENT = Experiment("validation", "Both pricers against published prices.", plan)
+EXPERIMENT = Experiment(
+    "validation", "Both pricers against published prices.", plan, supplementary=("validation",)
+)

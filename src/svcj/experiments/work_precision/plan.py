@@ -87,19 +87,24 @@ def _trials(study: Study, tasks: list[Task], rivals: list[Task]) -> tables.Trial
     runs = [run for run in untimed if run.scheme in SCHEMES]
     to_tolerance = any(method.traits.tolerance for method in study.methods)
     tolerances = sorted(config.graded.tolerances, reverse=True) if to_tolerance else []
-    cost = in_turn(
-        [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in runs)], repeats
-    )
-    together = study.timing(
-        "work_precision", cost, measure.timed, contests, runs, tolerances, repeats
-    )
+    # Each task has jobs of its own, so that an edit of the jumps times nothing under Heston's
+    # model.
+    timed_tables = []
+    for contest in contests:
+        problem = contest.task.problem
+        own = [run for run in runs if (run.model, run.option) == (problem.model, problem.option)]
+        cost = in_turn(
+            [Cost(), peer_search.cost(settings.grids, 1), *(run.cost for run in own)], repeats
+        )
+        timed_tables.append(
+            study.timing("work_precision", cost, measure.timed, [contest], own, tolerances, repeats)
+        )
+        timed_tables += [
+            trials.timed(study, "work_precision", [(problem, contest.reference)], method)
+            for method in setup.meshing_methods(study)
+        ]
     mesh_times = [*filter(None, [replication]), *own_timings(study, "work_precision", untimed)]
-    posed = [(contest.task.problem, contest.reference) for contest in contests]
-    by_level = [
-        trials.timed(study, "work_precision", posed, method)
-        for method in setup.meshing_methods(study)
-    ]
-    return tables.TrialSources(mesh_times, [together, *by_level], other_spots, grids)
+    return tables.TrialSources(mesh_times, timed_tables, other_spots, grids)
 
 
 def _contest(study: Study, task: Task, with_peer: bool) -> measure.Contest:
@@ -120,9 +125,13 @@ def _show(study: Study, plain: Table, early: Table | None) -> None:
     if early:
         evidence.append(Curves(early, case="model", floor=10 * REFERENCE_TOL, only=schemes))
     caption = (
-        "The largest error on the points against the least time. Bars reach the slowest repeat. "
-        "Schemes on the uniform grid keep the study's domain and its rule on the lowest row."
+        "The largest error on the points against the least time. Where a solve was repeated, a "
+        "bar reaches its slowest time."
     )
+    if setup.uniform_schemes(study):
+        caption += (
+            " Schemes on the uniform grid keep the study's domain and its rule on the lowest row."
+        )
     draw = partial(report.work_precision, plain, early)
     screened = [*evidence, *trials.screening(study, schemes)]
     study.figure("work_precision", caption, stalling.marked, screened, draw)
@@ -132,5 +141,8 @@ def _show(study: Study, plain: Table, early: Table | None) -> None:
 
 
 EXPERIMENT = Experiment(
-    "work_precision", "True error against time, for every method and QuantLib.", plan
+    "work_precision",
+    "True error against time, for every method and QuantLib.",
+    plan,
+    supplementary=("work_precision", "peer", "american", "unreached"),
 )

@@ -40,7 +40,8 @@ def _tasks(european: Table, american: Table | None) -> Iterator[tuple[str, str, 
 
 
 def work_precision(european: Table, american: Table | None) -> Figure:
-    tasks = list(_tasks(european, american))
+    every_task = list(_tasks(european, american))
+    tasks = [task for task in every_task if task[2]["error"].count()] or every_task[:1]
     columns, rows = (2, 2) if len(tasks) == 4 else (len(tasks), 1)
     figure, panels = style.panels(columns, rows, 0.8 + 1.9 * rows, sharex=True, sharey=True)
     every_trial = pd.concat([trials for *_, trials in tasks]).dropna(subset="seconds")
@@ -58,6 +59,8 @@ def work_precision(european: Table, american: Table | None) -> Figure:
     if every_trial["error"].count():
         panels[0].set_yscale("log")
     style.legend_above(figure)
+    empty = [title for _, title, trials in every_task if not trials["error"].count()]
+    style.footnote(figure, [f"No method has prices for {title}." for title in empty])
     return figure
 
 

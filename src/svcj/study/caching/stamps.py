@@ -7,9 +7,10 @@ leaves a *stamp*: the job's key, and the digests of the files that it read and w
 import json
 import os
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from svcj.study.caching import sources
 from svcj.study.jobs import Job
@@ -28,13 +29,22 @@ def digests(paths: Iterable[str], of: Callable[[str], str | None] = digest) -> D
     return {path: of(path) for path in paths}
 
 
-def write(folder: str, job: Job, inputs: Digests, origin: object = None) -> None:
+def write(
+    folder: str, job: Job, inputs: Digests, origin: object = None, facts: Mapping[str, object] = {}
+) -> None:
     """Stamp a finished job. `inputs` has the digests that were taken before it ran.
 
-    `origin` is kept for the study's record.
+    `origin` is kept for the study's record, and any further `facts` for whoever reads the stamp.
     """
     stamp = {"key": job.recipe.key, "inputs": inputs, "outputs": digests(job.paths)}
-    files.write(_path(folder, job.rule), json.dumps(stamp | {"origin": origin}))
+    files.write(_path(folder, job.rule), json.dumps(stamp | {"origin": origin, **facts}))
+
+
+def read(folder: str, rule: str) -> dict[str, Any]:
+    """A rule's stamp, which is empty if it is missing or damaged."""
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads(_path(folder, rule).read_bytes()))
+    return {}
 
 
 def objection(folder: str, job: Job, of: Callable[[str], str | None]) -> str | None:

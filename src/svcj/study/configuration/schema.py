@@ -254,6 +254,7 @@ class Config(Section):
     model: ModelSection = ModelSection()
     option: OptionSection = OptionSection()
     schemes: Distinct[tuple[Scheme, ...]] = (*SCHEMES, "sheared", "cnab", "graded")
+    experiments: Annotated[Distinct[tuple[Word, ...]] | None, Nullable] = None  # None is all
     domain: Domain = Domain()
     meshes: Annotated[Distinct[tuple[Positive, ...]], Field(min_length=2)] = (0.4, 0.2, 0.1, 0.05)
     reference_mesh: Annotated[Number, Field(ge=1e-9)] = 0.025

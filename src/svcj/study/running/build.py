@@ -12,7 +12,7 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from svcj.study import handles, layout, provenance
+from svcj.study import handles, layout, lineage, provenance
 from svcj.study.caching import locks, stamps
 from svcj.study.caching.store import Store
 from svcj.study.configuration.schema import ConfigError
@@ -34,6 +34,7 @@ class Build:
         self.store = Store(self._scratch, plan)
         self._in_use: set[str] = set()  # the cached files that the study's record lists
         self._has_earlier_files = False  # whether it lists any files of earlier builds
+        self.command = "snakemake"  # with the config's files and words, for the paper to quote
         self._recording = threading.Lock()  # jobs run in threads
 
     # Grids and measurements, in the cache that all studies share.
@@ -129,8 +130,10 @@ class Build:
 
         Ask only once the whole Snakefile is read, since a user's rules may add to the paper.
         """
-        if rule in ("macros", "verify") and self.plan.refused:  # these need every experiment
-            stop(next(iter(self.plan.refused.values())))
+        if (
+            rule in ("macros", "article_macros", "verify") and self.plan.faults
+        ):  # these need every experiment
+            stop(self.plan.faults[0])
         return self.plan.job(rule).inputs
 
     @cached_property
@@ -166,9 +169,15 @@ class Build:
         """Run a rule's job in a worker, and stamp its files."""
         job = self.plan.job(rule)
         inputs = stamps.digests(job.inputs)
-        pool.run(partial(job.call, *job.paths), job.recipe, log)
-        if job.paths:
-            stamps.write(self.plan.folder, job, inputs, self._origin)
+        call, command = partial(job.call, *job.paths), self.command
+        if rule == "export":  # its sources must give the paper's very text
+            command = stamps.read(self.plan.folder, "paper").get("command", command)
+        pool.run(
+            partial(call, command=command) if job.quotes_the_command else call, job.recipe, log
+        )
+        if rule in self.plan.jobs:
+            facts = {"command": command, "lineage": lineage.of_job(job, self.plan.cached)}
+            stamps.write(self.plan.folder, job, inputs, self._origin, facts)
         if rule == "paper" and not self.plan.has_supplement:
             stamps.withdraw(self.plan.folder, "supplement")  # it belonged to the former paper
         if self._has_earlier_files:  # the record must be true at once, since the build may fail

@@ -111,13 +111,15 @@ def summary(build: Build, wanted: Iterable[str], made: Iterable[str]) -> Iterato
     """
     plan, wanted = build.plan, set(wanted)
     yield _solved_and_reused(build, wanted, set(made))
-    for table, lines in plan.notes:
+    paper = plan.paper.paths[0]
+    for table, lines in plan.notes if paper in wanted else plan.details + plan.notes:
         if table.path in wanted and Path(table.path).exists():  # not so under --immediate-submit
             yield from lines(table)
     if old := _out_of_date(build) - wanted:
         yield f"{len(old)} other files in {plan.folder} are out of date: `snakemake` renews them."
-    paper = plan.paper.paths[0]
-    yield f"Paper: {paper}" if paper in wanted else f"Results: {plan.folder}"
+    supplement = f"{plan.folder}/supplement.pdf"
+    beside = ", with supplement.pdf beside it" if supplement in wanted else ""
+    yield f"Paper: {paper}{beside}" if paper in wanted else f"Results: {plan.folder}"
 
 
 def after_touch(build: Build) -> Iterator[str]:

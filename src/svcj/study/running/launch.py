@@ -65,6 +65,7 @@ class Launch(Build):
             stop(error)
         super().__init__(plan, call.is_leading)
 
+        self.command = _command(call)
         # The user's rules and the report see the config with its defaults filled in.
         self._config = call.config
         self._config.clear()
@@ -111,7 +112,7 @@ class Launch(Build):
             if rule == "record" and self._is_report and Path(*self.plan.record.paths).exists():
                 return [_STEP_ASIDE]  # `_start` often writes the file, so the rule has no run
             paths = self._awaited(self.inputs(rule))
-            if rule not in self.objections:  # `verify` makes no file, and always runs
+            if rule not in self.objections:  # `verify` and `export` always run
                 return paths
             trigger = self.trigger(rule)
             return [*paths, trigger if self.objections[rule] else ancient(trigger)]
@@ -186,6 +187,9 @@ class Launch(Build):
         if not self._call.is_touch:
             with _exit_if_unwritable():
                 self.start(self._call.wanted())
+            for table, line in self.plan.cautions:
+                if table.path in self._call.wanted():
+                    print(line, file=sys.stderr)
 
     def _summarise(self) -> None:
         self.finish()
@@ -204,6 +208,16 @@ begin = Launch
 def close(workflow: Any, build: Launch) -> None:
     """Print the closing summary. A build does that by itself; version 0.2's rules called this."""
     build._summarise()
+
+
+def _command(call: Invocation) -> str:
+    """The words of the command that decide which study is built."""
+    words = ["snakemake"]
+    if call.given_files:
+        words += ["--configfile", *map(os.path.relpath, call.given_files)]
+    if call.given_words:
+        words += ["--config", *call.given_words]
+    return shlex.join(words)
 
 
 def _config_layers(call: Invocation, home: Path) -> Iterator[Mapping[str, Any]]:

@@ -10,6 +10,7 @@ from typing import Any
 from svcj.methods import uniform
 from svcj.methods.interface import Traits
 from svcj.methods.named import BUILT_IN, built_in
+from svcj.study.caching import syntax
 from svcj.study.caching.sources import Script
 from svcj.study.runs.method import Method
 from svcj.study.schemes import own_schemes
@@ -100,3 +101,19 @@ def _like(default: object, given: object, key: str) -> Any:
     if isinstance(value, bool | str) or not math.isfinite(value):
         raise ValueError(f"{key} is {str(given)[:60]}: give a finite number")
     return int(value) if isinstance(default, int) and value == int(value) else float(value)
+
+
+def is_ours(method: Method) -> bool:
+    """True for a method that the paper describes: a built-in one or cnab, with its own name, code
+    and parameters."""
+    usual = own_schemes.found()
+    if method.name not in known(usual) or not has_our_code(method):
+        return False
+    return method.parameters == resolve(method.name, method.base, {}, usual).parameters
+
+
+def has_our_code(method: Method) -> bool:
+    if not isinstance(method.source, Script):
+        return True
+    own, ours = (syntax.outline(s.path.read_bytes()) for s in (method.source, own_schemes.BASELINE))
+    return own.meaning == ours.meaning
