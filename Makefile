@@ -37,7 +37,7 @@ benchmark: $(READY)
 record: $(READY)
 	$(BIN)/snakemake
 	for table in results/expected/*.csv; do cp "$(STUDY)/tables/$${table##*/}" "$$table"; done
-	cp $(STUDY)/paper.pdf $(STUDY)/supplement.pdf $(STUDY)/figures/cure.png docs/
+	cp $(STUDY)/paper.pdf $(STUDY)/supplement.pdf $(STUDY)/figures/convergence.png $(STUDY)/figures/efficiency.png docs/
 
 # After a change of QuantLib, of the search or of the default model.
 record-peer: $(READY)

@@ -21,14 +21,16 @@ option:                      # the source states neither strike nor maturity
   kind: put                  # put or call
   strike: 100.0
   maturity: 0.5              # years
-  exercise: european         # bermudan needs schemes: [graded]; american also allows cnab
+  exercise: european         # bermudan needs schemes: [graded]; american also allows sheared and cnab
   exercise_times: null       # for bermudan: years from today
   barrier: null              # such as {kind: up-and-out, level: 130}, with schemes graded or cnab
   # A barrier may add rebate and monitoring_times. double-knock-out and -in take level: [80, 130].
 
 # Built in: hoc, central, sheared and graded. Any file in schemes/ is one too, such as cnab.
-# A variant sets a scheme's parameters: {name: wide, scheme: cnab, stretch: 1.0}
+# A variant sets a scheme's parameters: {name: loose, scheme: cnab, stretch: 1.0}
 schemes: [hoc, central, sheared, cnab, graded]
+
+experiments: null            # all of them; or those to build and report, such as [replication, ranking]
 
 ranking:                     # every scheme on the same problems and points
   moneyness: [0.8, 0.9, 1.0, 1.1, 1.2]   # S/K; each is priced at each variance
@@ -77,7 +79,12 @@ robustness:                  # hoc's convergence study for every combination; eq
   x_max: [4.0]
   closure: [extrapolated, neumann, equation]
   x_max_check: 2.0           # the longest maturity is repeated at this x_max, where y_min > 0; or null
+  square: true               # also try the study's maturity on a square domain
   steps: 125                 # at most
+
+spectrum:                    # the stability of sheared, on seeded models; half break Feller's condition
+  models: 200
+  level: 0                   # each level takes about 50 times as long as the one before
 
 points:                      # where QuantLib is compared, and where sweeps and contracts are priced
   moneyness: [0.8, 1.0, 1.2] # S/K
@@ -110,8 +117,9 @@ calibration: null            # or, as in config/examples/calibration.yaml:
 #  fixed: {kappa: 2}         # also bounds: {rho: [-0.9, 0]}
 #  date: 2025-03-21          # and any other argument of svcj.read_quotes
 
-sweep: null                  # or, for every combination of some values:
-#  over: {rho: [-0.9, -0.5, 0], h: [0.2, 0.1]}
+sweep: null                  # or, with one or both of each and over:
+#  each: {rho: [-0.9, 0], jump_intensity: [0, 1]}   # one key at a time
+#  over: {h: [0.4, 0.2, 0.1], maturity: [0.5, 1]}   # every combination
 #  mesh: 0.1                 # h of the uniform schemes, unless it is swept
 #  size: [102, 31, 9]        # likewise for graded
 #  level: 2                  # and for the methods with meshes of their own

@@ -8,17 +8,21 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import psutil
 import yaml
 
 from svcj import pipeline
 from svcj.cli.init import CONTENTS
 from svcj.study import layout
+from svcj.study.running import pool
+from svcj.study.running.build import Build
 from svcj.support import files
 from svcj.support.refusal import Refusal
 
@@ -60,6 +64,16 @@ def build(plan, *paths):
     return paths and paths[-1]
 
 
+def _in_this_process(call, recipe, log):
+    """What a worker does, without its guards."""
+    try:
+        with np.errstate(all="ignore"):
+            call()
+    except Refusal as reason:
+        raise pool.JobRefused(str(reason)) from None
+    return {}
+
+
 def unpack(name, folder, *members):
     """An archive of tests/data. By tar, since tarfile has no filter before Python 3.11.4."""
     Path(folder).mkdir(parents=True, exist_ok=True)
@@ -74,26 +88,60 @@ class Project:
 
     @classmethod
     def copy(cls, folder):
-        root = folder / "a study"
-        for name in (
-            *CONTENTS,
-            "paper",
-            "results/expected",
-            "workflow",
-            "src",
-            "Makefile",
-            "pyproject.toml",
-            "requirements.txt",
-            "README.md",
-        ):
-            (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy2)(ROOT / name, root / name)
-        return cls(root)
+        """A study folder, as `svcj init` lays it out. It runs this checkout's package."""
+        return cls(folder / "a study").with_copies_of(*CONTENTS)
+
+    def with_source(self):
+        """Make it a checkout, for a test that edits the package. Its builds start more slowly."""
+        return self.with_copies_of(
+            *("paper", "results/expected", "workflow", "src"),
+            *("Makefile", "pyproject.toml", "requirements.txt", "README.md"),
+        )
+
+    def with_copies_of(self, *names):
+        for name in names:
+            (self.root / name).parent.mkdir(parents=True, exist_ok=True)
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy2)(
+                ROOT / name, self.root / name
+            )
+        return self
+
+    def rebuild(self, *paths, **settings):
+        """Bring these files up to date by the rules of `Build`, in this process and with no
+        Snakemake. The settings lie over the folder's config. Returns the names of what was solved.
+        """
+        before = self.cache()
+        with chdir(self.root), mock.patch.object(pool, "run", _in_this_process):
+            layers = pipeline.read(Path("config/config.yaml")), settings
+            build = Build(pipeline.plan(Path(), *layers), leading=True)
+            build.store.open(None)
+            stale = {rule for rule, objection in build.objections.items() if objection}
+            makers = {path: job for job in build.plan.jobs.values() for path in job.paths}
+
+            def make(path):
+                job = build.plan.cached.get(path) or makers.get(path)
+                for needed in job.inputs if job else ():
+                    make(needed)
+                if path in build.plan.cached and not Path(receipt := build.stand_in(path)).exists():
+                    Path(receipt).parent.mkdir(parents=True, exist_ok=True)
+                    build.fetch(receipt, "")
+                elif path in makers and job.rule in stale:
+                    stale.remove(job.rule)
+                    build.make(job.rule, "")
+
+            for path in paths:
+                make(str(path))
+            build.record()
+        return sorted(name for name, _ in self.cache() - before)
 
     @property
     def environment(self):
         """As in an active virtual environment."""
-        kept = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+        unwanted = (
+            "PYTHONDONTWRITEBYTECODE",
+            *["PYTHONPATH"] * (self.python != Path(sys.executable)),
+        )
+        kept = {k: v for k, v in os.environ.items() if k not in unwanted}
         return kept | {"PATH": f"{self.python.parent}{os.pathsep}{os.environ['PATH']}"}
 
     def configure(self, settings):
@@ -120,8 +168,9 @@ class Project:
             return self.run(self.python, "-m", "snakemake", *arguments, succeeds=succeeds)
         with tempfile.NamedTemporaryFile("r") as output:
             words = map(str, (self.root, output.name, *arguments))
-            print(json.dumps(list(words)), file=_warm().stdin, flush=True)
-            status, said = int(_warm().stdout.readline()), output.read()
+            server = _warm(with_package=not (self.root / "src").exists())
+            print(json.dumps(list(words)), file=server.stdin, flush=True)
+            status, said = int(server.stdout.readline()), output.read()
         assert (status == 0) == succeeds, said[-5000:]
         return said
 
@@ -166,8 +215,9 @@ class Project:
 
 
 @cache
-def _warm():
-    command, pipe = [sys.executable, "-P", ROOT / "tests/warm.py"], subprocess.PIPE
+def _warm(with_package):
+    command = [sys.executable, "-P", ROOT / "tests/warm.py", *["svcj"] * with_package]
+    pipe = subprocess.PIPE
     server = subprocess.Popen(
         command, stdin=pipe, stdout=pipe, text=True, env=Project(ROOT).environment
     )

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -36,11 +37,14 @@ def run_python(project, code, names):
 def project(tmp_path_factory):
     """A clone in which the tutorial has been run to the letter, but for its last step."""
     project = Project.copy(tmp_path_factory.mktemp("docs"))
+    project.with_copies_of("Makefile", "pyproject.toml", "requirements.txt")
     project.output = ""
     *steps, (_, project.tidying) = blocks(TUTORIAL)
     for language, code in steps:
         if language == "python":
             run_python(project, code, {})
+        elif language == "yaml":
+            project.write(re.match(r"# (.*)", code)[1], code)
         elif code.startswith("snakemake"):  # which starts sooner this way
             project.output += project.snakemake(*shlex.split(code)[1:])
         else:
@@ -49,9 +53,21 @@ def project(tmp_path_factory):
 
 
 def test_the_tutorial(project, tmp_path):
-    for said in ("rho=-0.7", "model.rho  -0.5", "h/w = ", "not priced by hoc", "ranking_times"):
+    for said in (
+        "rho=-0.7",
+        "model.rho  -0.5",
+        "h/w = ",
+        "not priced by hoc",
+        "ranking_times",
+        "baseline",
+    ):
         assert said in project.output
-    for picture in ("grid", "usual/figures/convergence", "steep/figures/ranking"):
+    for picture in (
+        "grid",
+        "usual/figures/convergence",
+        "steep/figures/ranking",
+        "orders/figures/sweep_orders",
+    ):
         assert (project.root / f"results/{picture}.png").exists()
     assert re.search(
         r"Removed \d+ files", project.clone(tmp_path).run("sh", "-ec", project.tidying)
@@ -70,6 +86,17 @@ def run_shell(project, code):
                 project.run("bash", "-c", planned)
 
 
+def assert_takes_effect(overlay, project):
+    """The config is accepted, and changes what some job does."""
+
+    def jobs(settings):
+        plan = Plan(pipeline.parse(settings), project.root)
+        return {job.recipe.key for rule, job in plan.jobs.items() if rule != "record"}
+
+    planned = jobs(overlay)
+    assert planned != jobs({"name": overlay.get("name", "replication")})
+
+
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if blocks(page) and page != TUTORIAL],
@@ -85,7 +112,7 @@ def test_the_examples_of_a_page(page, project):
         elif language == "sh":
             run_shell(project, code)
         elif language == "yaml":
-            assert Plan(pipeline.parse(yaml.safe_load(code))).cached
+            assert_takes_effect(yaml.safe_load(code), project)
 
 
 def test_the_readme_quotes_the_recorded_figures():
@@ -132,4 +159,5 @@ def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text()):
         target = page.parent / file if file else page
         assert target.exists(), file
+        assert not {"src", "tests"} & set(Path(file).parts), file  # the user of a wheel has neither
         assert not anchor or anchor in anchors(target), anchor

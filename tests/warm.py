@@ -1,7 +1,7 @@
 """Runs Snakemake in forks of one process, so that the tests import it once.
 
-Each line of input is a folder, a file for the output, and the arguments. svcj is not imported
-here, so each run gets the code of its own project.
+Each line of input is a folder, a file for the output, and the arguments. With the argument
+svcj, that package is loaded here too. Without it, each run gets the code of its own project.
 """
 
 import gc
@@ -15,6 +15,11 @@ import scipy  # noqa: F401
 import snakemake.cli
 
 snakemake.cli.get_argument_parser()  # loads the plugins
+if sys.argv[1:] == ["svcj"]:
+    import svcj.study.running.launch  # noqa: F401
+    from svcj import pipeline
+
+    pipeline.Plan(pipeline.parse())  # reads the package's source, for the keys
 gc.freeze()
 gc.set_threshold(50_000)
 for line in sys.stdin:

@@ -5,12 +5,12 @@ import shutil
 
 import pandas as pd
 import pytest
-from projects import ROOT
+from projects import ROOT, Project, overlay
 
 from svcj import pipeline
 from svcj.experiments.text import argument
 from svcj.pipeline import Plan
-from svcj.report import typeset
+from svcj.report import characters, latex, typed, typeset
 from svcj.yardstick import verdicts
 
 EXPECTED = ROOT / "results/expected"
@@ -38,6 +38,12 @@ def test_what_a_user_adds_to_the_default_study_keeps_the_article():
         {"domain": {"y_min": 0.5, "y_max": 4.5}},
         {"ranking": {"problems": ["study"]}},
         {"paper": {"text": "report"}},
+        {"mesh_ratio": 25.6},
+        {"interior": {"y_from": 0.0}},
+        {"ranking": {"reference_tol": 1e-3}},
+        {"robustness": {"square": False}},
+        {"spectrum": {"models": 2}},
+        {"experiments": ["replication"]},
     ],
     ids=str,
 )
@@ -104,3 +110,64 @@ def test_a_paper_takes_the_engine_that_its_author_chose(tmp_path):
     )
     engine.chmod(0o755)
     assert own_paper(tmp_path, "Some text.", engine=str(engine)) == b"%PDF of my engine\n"
+
+
+def test_the_conditions_on_the_parts_and_the_stability_can_fail():
+    names = "ablation", "spectrum", "robustness_square"
+    ablation, spectrum, square = (pd.read_csv(EXPECTED / f"{name}.csv") for name in names)
+    assert all(argument.further(ablation, spectrum, square).values())
+    swapped = ablation.replace(
+        {"no_stretch": "not_compact", "not_compact": "no_shear", "no_shear": "no_stretch"}
+    )
+    spoiled = swapped.assign(error=swapped["error"].where(swapped["variant"] != "not_compact", 1))
+    spoiled.loc[spoiled["variant"] == "no_shear", "error"] = 1e-2
+    found = argument.further(
+        spoiled, spectrum.assign(growth=1, is_wide=True), square.assign(order_shift=1)
+    )
+    assert not any(found.values())
+
+
+def test_the_article_does_not_wait_for_the_supplement_unless_its_text_needs_to(tmp_path):
+    def timings(plan):
+        jobs = {path: job for job in plan.jobs.values() for path in job.paths} | plan.cached
+        needed = [plan.paper]
+        for job in needed:
+            needed += {jobs[path] for path in job.inputs if path in jobs} - set(needed)
+        return {job.rule for job in needed if job.rule.startswith("time_")}
+
+    assert timings(Plan(pipeline.parse())) == {"time_timings", "time_jump_sums", "time_ranking"}
+    Project(tmp_path).write("paper/article/conclusion.tex", r"\result{peer.least}")
+    assert "time_work_precision" in timings(Plan(pipeline.parse(), tmp_path))
+
+
+def test_every_character_that_we_accept_can_be_set(tmp_path):
+    preamble = r"\usepackage[T1]{fontenc}\usepackage{amsmath}"
+    body = " ".join(map(latex.escape, characters.commands()))
+    assert "U+" not in body
+    assert own_paper(tmp_path, rf"\raggedright {body}", preamble).startswith(b"%PDF")
+
+
+def test_typed_text_stays_text_and_what_cannot_be_set_is_named():
+    plan = Plan(overlay("typed-text"))
+    stated = dict(plan.stated)
+    assert "U+" not in stated["report.title"] + stated["report.abstract"]
+    assert r"{\L}ód{\'z}" in stated["report.author"]
+    assert r"cost \$5 and \$10. The" in stated["report.abstract"]
+    assert "$10^{-8}$" in stated["report.abstract"]
+    ((_, warning),) = plan.cautions
+    assert "paper.author" in warning
+    assert "(U+041C)" in warning
+
+
+@pytest.mark.parametrize("title", ["A $5%$ rule", "A $x^{2$ rule"])
+def test_mathematics_that_would_break_the_macros_is_refused_with_its_key(title):
+    with pytest.raises(pipeline.ConfigError, match=r"paper\.title has faulty mathematics"):
+        Plan(pipeline.parse({"paper": {"title": title}}))
+
+
+def test_mathematics_that_latex_refuses_names_its_key(tmp_path):
+    sound = typed.as_latex("$x$ and $ y $", "paper.title")
+    with pytest.raises(ValueError, match=r"paper\.abstract has faulty mathematics.*Undefined"):
+        own_paper(tmp_path, sound + typed.as_latex(r"$\absent$", "paper.abstract"))
+    with pytest.raises(ValueError, match="LaTeX failed on the sources"):
+        own_paper(tmp_path, sound + r"\absent")

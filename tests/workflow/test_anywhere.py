@@ -14,7 +14,7 @@ PIP = sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"
 
 
 def test_an_installed_package_lays_out_a_study_that_builds(tmp_path):
-    checkout = Project.copy(tmp_path)
+    checkout = Project.copy(tmp_path).with_source()
     checkout.run("git", "init", "--quiet")
     checkout.run("git", "add", "--all", "--", ".", ":!*__pycache__*")
     identity = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
@@ -47,7 +47,8 @@ def test_an_installed_package_lays_out_a_study_that_builds(tmp_path):
     assert (study.root / "config/config.yaml").read_text() == (
         ROOT / "config/config.yaml"
     ).read_text()
-    study.configure(TINY | {"model": {"jump_intensity": 0}, "schemes": ["hoc", "richardson"]})
+    settings = {"model": {"jump_intensity": 0}, "schemes": ["hoc", "richardson"]}
+    study.configure(TINY | settings | {"ranking": {"levels": [0, 1], "problems": ["study"]}})
     study.replace("Snakefile", "# include:", "include:")
     output = study.snakemake()
     assert "Overfull" not in output

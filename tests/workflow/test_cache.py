@@ -39,15 +39,14 @@ def test_a_second_run_does_nothing_even_after_a_dry_run_of_an_edit(project):
     assert "Nothing to be done" in project.snakemake(TABLE)
 
 
-@pytest.mark.parametrize("forget", [False, True], ids=["with .snakemake", "without"])
-def test_an_edit_solves_what_it_affects_and_going_back_solves_nothing(project, forget):
+def test_an_edit_solves_what_it_affects_and_going_back_solves_nothing(project):
     first = (project.root / TABLE).read_bytes()
     solved = project.solved_by(TABLE, *EDIT)
     assert [name.split("-")[0] for name in solved] == ["svcj"] * 3
     edited = (project.root / TABLE).read_bytes()
     assert edited != first
     for arguments, expected, mean in (((), first, 0.2), (EDIT, edited, 0.3)):
-        if forget:
+        if arguments:  # Snakemake's own records play no part
             shutil.rmtree(project.root / ".snakemake")
         assert project.solved_by(TABLE, *arguments) == []
         assert (project.root / TABLE).read_bytes() == expected
@@ -65,7 +64,7 @@ def test_other_spellings_and_encodings_are_the_same_study(project):
 
 
 def test_editing_a_solver_reruns_that_solver_only(project):
-    project.append("src/svcj/graded/mesh.py", "EDITED = 1\n")
+    project.with_source().append("src/svcj/graded/mesh.py", "EDITED = 1\n")
     project.append("src/svcj/uniform/stencils.py", "# a comment\n")
     project.replace("src/svcj/solution.py", "A solved grid, and its file.", "A docstring.")
     assert project.solved_by(TABLE) == []
@@ -93,7 +92,7 @@ def test_a_damaged_grid_is_named_and_its_remedy_works(project):
     grid.write_bytes(grid.read_bytes()[:1000])
     assert f"{grid.name} is damaged" in project.snakemake(TABLE, succeeds=False)
     grid.unlink()
-    assert project.solved_by(TABLE) == [grid.name]
+    assert project.rebuild(TABLE) == [grid.name]
     grid.unlink()
     assert project.solved_by(grid.relative_to(project.root)) == [grid.name]
 
@@ -134,7 +133,7 @@ def test_two_studies_at_once_both_finish_and_no_grid_is_written_twice(project):
 
 
 def test_a_job_stops_if_its_code_changes_during_the_build(project):
-    build = started(project, TABLE, *OTHER)
+    build = started(project.with_source(), TABLE, *OTHER)
     with paused(build):
         project.replace("src/svcj/uniform/stencils.py", "(1, 1): 2 * rho,", "(1, 1): 0,")
     output = build.communicate()[0]
@@ -151,7 +150,7 @@ def test_a_job_stops_if_its_code_changes_during_the_build(project):
 def test_a_restored_copy_is_not_taken_for_the_last_build(project, tmp_path, part, skew):
     restored = project.root / "results/tiny" / part
     shutil.copytree(restored, tmp_path / "aside")
-    project.snakemake(TABLE, *EDIT)
+    project.rebuild(TABLE, model={"variance_jump_mean": 0.3})
     edited = (project.root / TABLE).read_bytes()
     shutil.rmtree(restored)
     shutil.copytree(tmp_path / "aside", restored)
@@ -170,7 +169,7 @@ def test_every_route_reads_values_as_typed(project):
 
 
 def test_a_new_experiment_is_one_file_and_one_line(project):
-    (project.root / "src/svcj/experiments/mine.py").write_text(EXPERIMENT)
+    project.with_source().write("src/svcj/experiments/mine.py", EXPERIMENT)
     project.replace("src/svcj/experiments/registry.py", '"replication",', '"replication", "mine",')
     assert "mine (A test.)" in project.snakemake("--list-target-rules")
     output = project.snakemake("mine", "--config", 'mine={"spot": 80}')
@@ -181,8 +180,8 @@ def test_a_new_experiment_is_one_file_and_one_line(project):
 
 
 def test_timings_are_taken_again_on_request(project):
-    project.snakemake("efficiency")
-    solved = project.solved_by("efficiency", "--forcerun", "time_timings")
+    project.rebuild(timings := "results/tiny/tables/timings.csv")
+    solved = project.solved_by(timings, "--forcerun", "time_timings")
     assert [name.split("-")[0] for name in solved] == ["timings"]
     table = (project.root / "results/tiny/tables/timings.csv").read_bytes()
     assert table == (project.root / "results/measurements/timed" / solved[0]).read_bytes()

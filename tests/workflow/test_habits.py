@@ -172,7 +172,7 @@ def test_touch_says_that_it_solved_nothing_and_leaves_no_stale_result_trusted(pr
     output = project.snakemake(TABLE, "--touch", *edit)
     assert "Nothing was solved" in output
     assert "1 files in results/tiny stay out of date" in output
-    assert len(project.solved_by(TABLE, *edit)) == 6
+    assert len(project.rebuild(TABLE, model={"rho": 0})) == 6
 
 
 def test_workers_end_with_snakemake(project):
@@ -190,10 +190,10 @@ def test_workers_end_with_snakemake(project):
 
 def test_a_truncated_measurement_is_taken_again(project):
     table = project.root / "results/tiny/tables/stability.csv"
-    project.snakemake(table.relative_to(project.root))
+    project.rebuild(table.relative_to(project.root))
     whole, (measurement,) = table.read_text(), project.root.glob("results/measurements/stab*.csv")
     measurement.write_text("".join(whole.splitlines(keepends=True)[:2]))
-    assert project.solved_by(table.relative_to(project.root)) == [measurement.name]
+    assert project.rebuild(table.relative_to(project.root)) == [measurement.name]
     assert table.read_text() == whole
 
 
@@ -244,7 +244,7 @@ def test_a_sweep_marks_what_is_refused_or_unstable_and_builds_the_rest(project):
 
 def test_a_job_of_several_grids_solves_only_those_that_are_missing(project):
     table = "results/tiny/tables/closures.csv"
-    first = project.solved_by(table)
+    first = project.rebuild(table)
     coarse = next(name for name in first if "-h0.4-" in name)
     (project.root / "results/grids" / coarse).unlink()
     assert "Solved 1 grid; reused 17 grids." in project.snakemake(table)

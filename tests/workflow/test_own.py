@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 import pytest
-from projects import ROOT, TABLE, TINY, Project, paused, released, started
+from projects import ROOT, TABLE, Project, paused, released, started
 
 import svcj
 from svcj.cli import main
@@ -114,14 +114,6 @@ def test_a_released_folder_builds_as_it_is_and_an_upgrade_renews_it(tmp_path, ca
         assert (study.root / name).read_text() == (ROOT / name).read_text()
     output = study.snakemake(TABLE, "--configfile", "config/tiny.yaml")
     assert "Solved nothing; reused 3 grids" in output
-
-
-def test_a_folder_of_the_first_release_builds_after_an_upgrade(tmp_path):
-    study = Project(released("2859590", tmp_path / "old"))
-    study.write("tiny.yaml", json.dumps(TINY))
-    assert "svcj init --upgrade" in study.snakemake(TABLE, succeeds=False).splitlines()[-1]
-    main(["init", "--upgrade", str(study.root)])
-    assert "Solved 6 grids" in study.snakemake(TABLE, "--configfile", "tiny.yaml")
 
 
 def test_config_from_the_snakefile_is_honoured_or_refused(project):

@@ -1,6 +1,9 @@
 import json
 import re
 import shutil
+import subprocess
+from contextlib import chdir
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,12 +13,21 @@ from projects import ROOT, Project, released, unpack
 from svcj import pipeline
 from svcj.cli import main
 from svcj.pipeline import Plan
-from svcj.report.typeset import typeset
+from svcj.report import numbers
+from svcj.report.typeset import Fallback, _program, typeset
 from svcj.study import prose
 from svcj.study.layout import files_in
 
 QUICK = ("--configfile", "config/quick.yaml")
-PLAN = Plan(pipeline.parse(pipeline.read(ROOT / QUICK[1])))
+BIASED = '''"""The exact price – but for a bias of $\\\\epsilon$."""
+from pathlib import Path
+import svcj
+def price(model, option, spot, variance, level):
+    bias = float(Path(__file__).with_name("bias.txt").read_text())
+    return svcj.price(model, option, spot, variance).value + bias
+'''
+SETTINGS = pipeline.read(ROOT / QUICK[1])
+PLAN = Plan(pipeline.parse(SETTINGS))
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +37,8 @@ def built(tmp_path_factory):
     assert "Overfull" not in output
     assert len(output.splitlines()) < 40
     assert re.search(r"Solved \d+ grids.*reused nothing.*reproduced.*quick/paper.pdf", output, re.S)
+    assert "no verdict from fewer than 3 meshes" in output
+    assert len(output.partition("Solved ")[2].splitlines()) < 11
     assert "get the article only if: the config keeps the default" in output
     return project
 
@@ -37,6 +51,13 @@ def project(built, tmp_path):
 def generated(project):
     study = project.root / "results/quick"
     return {path.name: path for path in (study / "macros.tex", *study.glob("figures/*.pdf"))}
+
+
+def typeset_text(built, home, body, **arguments):
+    """A paper of a user's own, with this text."""
+    opening = r"\documentclass{article}\input{preamble}\input{notation}\begin{document}"
+    Project(home).write("paper/paper.tex", opening + body + r"\end{document}")
+    typeset(prose.sources(home) | generated(built), home / "paper.pdf", **arguments)
 
 
 def test_the_quick_study_builds_everything_once(built):
@@ -67,20 +88,23 @@ def test_the_list_of_macros_has_each_method_s_errors_and_times(built):
 
 
 def test_editing_figures_or_prose_solves_nothing_and_the_pdf_repeats(project):
-    pdf = project.root / "results/quick/paper.pdf"
-    first, written = pdf.read_bytes(), pdf.stat().st_mtime_ns
-    project.append("src/svcj/report/style.py", "EDITED = 1\n")
+    pdf, figure = (
+        project.root / "results/quick" / name for name in ("paper.pdf", "figures/cure.pdf")
+    )
+    first, drawn, written = pdf.read_bytes(), figure.read_bytes(), figure.stat().st_mtime_ns
+    project.with_source().append("src/svcj/experiments/cure/report.py", "EDITED = 1\n")
     assert project.solved_by(*QUICK) == []
-    assert (pdf.read_bytes(), pdf.stat().st_mtime_ns > written) == (first, True)
+    assert (figure.read_bytes(), figure.stat().st_mtime_ns > written) == (drawn, True)
+    assert pdf.read_bytes() == first
     project.append("paper/extras/reproduce.tex", "One more sentence.\n")
-    assert project.solved_by(*QUICK) == []
+    assert project.rebuild("results/quick/paper.pdf", **SETTINGS) == []
     assert pdf.read_bytes() != first
 
 
 def test_the_pdf_follows_the_config_there_and_back(project):
     target = "results/quick/paper.pdf"
     first = (project.root / target).read_bytes()
-    assert project.solved_by(target, *QUICK, "--config", "diagnostics={ablations: []}") == []
+    assert project.rebuild(target, **SETTINGS | {"paper": {"title": "Mine"}}) == []
     assert (project.root / target).read_bytes() != first
     shutil.rmtree(project.root / ".snakemake")
     assert project.solved_by(target, *QUICK) == []
@@ -97,17 +121,17 @@ def test_the_pdf_follows_the_config_there_and_back(project):
         r"\resultfigure{absent}{A caption.}",
     ],
 )
-def test_anything_missing_fails_the_build(project, fault):
-    project.append("paper/extras/reproduce.tex", fault)
-    study = project.root / "results/quick"
+def test_anything_missing_fails_the_build(built, tmp_path, fault):
     with pytest.raises(ValueError, match="absent"):
-        typeset(files_in(project.root / "paper") | generated(project), study / "new.pdf")
-    assert not (study / "new.pdf").exists()
+        typeset_text(built, tmp_path, fault + r"Text.\references")
+    assert not (tmp_path / "paper.pdf").exists()
 
 
 def test_verify_fails_readably_and_passes_on_equal_tables(project):
     assert "differs from results/expected" in project.snakemake("verify", *QUICK, succeeds=False)
-    for table in (project.root / "results/expected").glob("*.csv"):
+    for table in (project.with_copies_of("results/expected").root / "results/expected").glob(
+        "*.csv"
+    ):
         shutil.copy(project.root / "results/quick/tables" / table.name, table)
     (project.root / "docs").mkdir()
     shutil.copy(project.root / "results/quick/paper.pdf", project.root / "docs")
@@ -128,7 +152,12 @@ def test_dates_and_quotes_reach_a_paper(project):
     files = [
         ROOT / f"config/{name}.yaml" for name in ("quick", "examples/calibration", "examples/dated")
     ]
-    smaller = {"contracts": {"tol": 1e-3}, "sweep": {"values": [0.25]}, "peer": {"enabled": False}}
+    name = "50% of Düring_& #1"
+    smaller = {
+        "name": name,
+        "sweep": {"values": [0.25]},
+        "experiments": ["sweep", "calibration", "audit"],
+    }
     (project.root / "my.yaml").write_text(
         yaml.safe_dump(pipeline.merge([*map(pipeline.read, files), smaller]))
     )
@@ -136,23 +165,21 @@ def test_dates_and_quotes_reach_a_paper(project):
     assert "Errors of the fits" in output
     assert "Overfull" not in output
     assert {name for name, _ in before - project.cache()} == set()  # nothing is solved again
-    tables = project.root / "results/dated/tables"
+    tables = project.root / "results" / name / "tables"
+    assert not (tables / "ranking.csv").exists()
     assert pd.read_csv(tables / "calibration.csv")["rmse"].is_monotonic_decreasing
     assert pd.read_csv(tables / "sweep.csv")["estimate"].max() < 1e-3
     assert len(pd.read_csv(tables / "fitted_prices.csv")) == 12
 
 
 @pytest.mark.parametrize("example", ["broadie-kaya", "barrier"])
-def test_an_example_reaches_its_own_paper(project, example):
+def test_an_example_gives_its_sweep(tmp_path, example):
     files = ROOT / "config/quick.yaml", ROOT / f"config/examples/{example}.yaml"
-    name = "50% of Düring_& #1"
-    settings = pipeline.merge(
-        [*map(pipeline.read, files), {"name": name, "contracts": {"tol": 1e-3}}]
-    )
+    settings = pipeline.merge([*map(pipeline.read, files), {"name": "mine"}])
     settings["sweep"]["values"] = settings["sweep"]["values"][1:3]
-    (project.root / "my.yaml").write_text(yaml.safe_dump(settings))
-    assert "Overfull" not in project.snakemake("--configfile", "my.yaml")
-    tables = project.root / "results" / name / "tables"
+    tables = Project.copy(tmp_path).root / "results/mine/tables"
+    wanted = "tables/claims.csv", "figures/sweep.pdf"
+    Project(tables.parents[2]).rebuild(*(f"results/mine/{name}" for name in wanted), **settings)
     assert set(pd.read_csv(tables / "claims.csv")["verdict"]) == {"not tested under this config"}
     sweep = pd.read_csv(tables / "sweep.csv")
     assert sweep["estimate"].max() < 1e-3
@@ -193,12 +220,12 @@ def test_a_folder_of_the_first_release_names_the_upgrade_and_then_builds(built, 
     for cache in ("grids", "measurements"):
         shutil.copytree(built.root / "results" / cache, study.root / "results" / cache)
     # The kept config is older than these sections, whose defaults are not small.
-    quick = pipeline.read(ROOT / QUICK[1])
-    sections = ("closures", "ranking", "resolution", "robustness")
-    small = [f"{key}={json.dumps(quick[key])}" for key in sections]
-    assert study.solved_by(*QUICK, "--config", *small) == []
-    stamp = (study.root / "results/mine/.stamps/paper.json").read_text()
-    assert '"paper/sections/introduction.tex"' in stamp
+    sections = ("closures", "ranking", "resolution", "robustness", "spectrum")
+    small = [f"{key}={json.dumps(SETTINGS[key])}" for key in sections]
+    planned = study.snakemake(*QUICK, "--dry-run", "--config", *small)
+    assert re.search(r"rule paper:\s+input: .*paper/sections/introduction.tex", planned)
+    assert not re.search("rule (solve|measure|time)_", planned)
+    assert study.solved_by("results/mine/tables/orders.csv", *QUICK) == []
     assert "Wrote 0 files" in study.run("svcj", "init", "--upgrade")
 
 
@@ -213,6 +240,16 @@ def test_the_prose_that_an_upgrade_leaves_in_force_still_typesets(built, tmp_pat
     others = {name: kept[name] for name in kept.keys() - sections}
     for number, edited in enumerate((sections, others)):
         typeset_with(built, edited, tmp_path / str(number))
+
+
+def test_the_prose_of_version_0_4_still_typesets_whole_and_in_part(built, tmp_path):
+    unpack("paper-2b23937", tmp_path)
+    old = files_in(tmp_path / "paper")
+    for number, kept in enumerate(
+        (old, ["report/closures.tex", "report/ranking.tex", "preamble.tex"])
+    ):
+        pdf = typeset_with(built, {name: old[name] for name in kept}, tmp_path / str(number))
+        assert pdf.stat().st_size > 100_000
 
 
 @pytest.mark.parametrize("commit", ["f93f9b6", "03f1fd7"])
@@ -245,3 +282,112 @@ def test_a_users_section_may_use_the_earlier_labels_and_our_names_for_its_own(bu
     sources = prose.sources(tmp_path) | generated(built) | added
     typeset(sources, tmp_path / "paper.pdf", additions=list(added))
     assert (tmp_path / "paper.pdf").stat().st_size > 100_000  # an undefined reference would raise
+
+
+def test_a_paper_that_quotes_another_study_s_method_gives_way_to_the_report(built, tmp_path):
+    ours = Fallback(str(ROOT / "paper/paper.tex"), always=False)
+    with pytest.warns(UserWarning, match="the paper is the report.*ranking.study.mine.error"):
+        typeset_text(built, tmp_path, r"\result{ranking.study.mine.error}", fallback=ours)
+    assert (tmp_path / "paper.pdf").stat().st_size > 100_000
+    with pytest.raises(ValueError, match="eror"):  # a slip of the pen still stops the build
+        typeset_text(built, tmp_path, r"\result{ranking.study.hoc.eror}", fallback=ours)
+
+
+def test_the_article_and_its_supplement_typeset_and_the_sources_stand_alone(built, tmp_path):
+    """The default study takes minutes. So its recorded numbers are laid over the quick study's."""
+    sources, macros = prose.sources(tmp_path) | generated(built), tmp_path / "macros.tex"
+    recorded = numbers._extracted(ROOT / "docs/supplement.pdf") | {"article": True}
+    lines = [
+        rf"\defineresult{{{name}}}{{{value}}}"
+        if isinstance(value, str)
+        else rf"\defineflag{{{name}}}{{{str(value).lower()}}}"
+        for name, value in recorded.items()
+    ]
+    # The ranking's numbers count as timed, and so are not recorded. The quick one lacks problems.
+    own = sources["macros.tex"].read_text()
+    others = [own.replace("{ranking.study.", f"{{ranking.{name}.") for name in ("long", "barrier")]
+    macros.write_text(
+        "\n".join(
+            [own, *re.findall(r"^\\defineresult\{ranking\..*", "".join(others), re.M), *lines]
+        )
+    )
+    sources["macros.tex"] = macros
+    typeset(sources, tmp_path / "supplement.pdf", main="supplement.tex")
+    typeset(sources, tmp_path / "paper.pdf", sources_to=tmp_path / "alone")
+
+    alone = files_in(tmp_path / "alone")
+    assert {"article/abstract.tex", "convergence.pdf", "efficiency.pdf", "paper.bbl"} < alone.keys()
+    assert "Read" not in alone["paper.bbl"].read_text()
+    for _ in range(2):
+        subprocess.run(
+            [_program("bundled"), "-halt-on-error", "paper"],
+            cwd=tmp_path / "alone",
+            check=True,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+        )
+    assert not re.search(
+        "undefined|Rerun to", (tmp_path / "alone/paper.log").read_text(errors="replace")
+    )
+
+
+def test_what_the_article_may_leave_out_is_named_as_its_experiments_declare(built):
+    with chdir(built.root):
+        for experiment in PLAN.experiments:
+            for call in PLAN.numbers_of[experiment.name] if experiment.supplementary else ():
+                names = {
+                    re.sub(r"^(table|doubt)\.", "", name).partition(".")[0] for name, _ in call()
+                }
+                assert names <= {*experiment.supplementary, "machine"}
+
+
+def test_a_number_is_traced_to_its_function_its_tables_and_its_grids(built, capsys):
+    def explained(name):
+        with chdir(built.root):
+            assert main(["explain", name, "--study", "quick", "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    (number,) = explained(r"\result{order.hoc.l2.fit}")
+    line = (built.root / number["file"]).read_text().splitlines()[number["line"] - 1]
+    assert line.startswith("def order_numbers(")
+    assert float(number["value"]) > 1
+    assert {Path(path).stem for path in number["tables"]} == {
+        "orders",
+        "exact_errors",
+        "convergence",
+    }
+    assert len(number["grids"]) == 12
+    assert all((built.root / path).exists() for path in number["grids"])
+
+    kinds = {one["kind"]: one for one in explained("ranking")}
+    assert kinds["figure"]["function"] == "svcj.experiments.ranking.figure.ranking"
+    assert any("/reference-" in path for path in kinds["table"]["measurements"])
+    assert explained("spectrum.csv")[0]["function"] == "svcj.experiments.spectrum.measure"
+    assert explained("model.rho")[0]["function"] == "svcj.experiments.settings.entries"
+    with chdir(built.root):
+        assert main(["explain", "order.hoc.l2.fitt"]) == 2
+    assert "did you mean order.hoc.l2.fit?" in capsys.readouterr().err
+
+
+def test_an_exported_study_with_a_users_method_rebuilds_and_verifies_elsewhere(tmp_path):
+    mine = Project.copy(tmp_path)
+    mine.write("schemes/bias.txt", "0.5")
+    mine.write("schemes/mine.py", BIASED)
+    mine.write(".secret", "")
+    settings = {"name": "mine", "schemes": ["mine"], "experiments": ["ranking"]}
+    mine.write(
+        "my.yaml", json.dumps(settings | {"ranking": {"levels": [0], "problems": ["short"]}})
+    )
+    mine.snakemake("export", "--configfile", "my.yaml", "--config", "model={rho: 0}")
+
+    for name in ("study", "arxiv"):
+        (tmp_path / name).mkdir()
+        archive = mine.root / f"results/mine/export/{name}.tar.gz"
+        subprocess.run(["tar", "-xzf", archive], cwd=tmp_path / name, check=True)
+    assert "configfile my.yaml" in (tmp_path / "arxiv/macros.tex").read_text()
+    theirs = Project(tmp_path / "study")
+    assert not (theirs.root / ".secret").exists()
+    assert "tables agree" in theirs.snakemake("all", "verify")
+    assert (theirs.root / "results/mine/paper.pdf").exists()
+    theirs.write("schemes/bias.txt", "0.6")
+    assert "ranking_errors.csv, line 2" in theirs.snakemake("verify", succeeds=False)

@@ -37,7 +37,6 @@ def test_both_rules_of_one_name_run(project):
     output = project.snakemake("prices", "tabulate_convergence", TABLE)
     assert [path.name for path in sorted(project.root.glob("*.txt"))] == [
         "prices.txt",
-        "requirements.txt",
         "tabulate_convergence.txt",
     ]
     assert (project.root / TABLE).exists()

@@ -40,10 +40,7 @@ def spectrum(
             remainder = matrices.remainder[unknown][:, unknown].toarray()
             c = DIAGONAL * option.maturity / stepping.count(equation, level)
             sweep = np.linalg.solve(mass - c * narrow, c * remainder)
-            largest = scipy.sparse.linalg.eigs(
-                sweep, 2, v0=np.ones(len(sweep)), return_eigenvectors=False
-            )
-            contraction = float(np.abs(largest).max())
+            contraction = float(np.abs(scipy.linalg.eigvals(sweep)).max())
             is_wide = not ImplicitSystem(*matrices[:2], c, matrices.remainder).iterates
         operator = np.linalg.solve(mass, narrow + remainder)
         if model.jump_intensity:

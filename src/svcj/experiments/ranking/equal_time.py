@@ -64,8 +64,7 @@ def numbers(source: Table) -> Iterator[Entry]:
     ]
     yield "equal_time.cases", str(len(known))
     yield "equal_time.wins", str((known["gain"] >= 1).sum())
-    yield "equal_time.loses", bool(lost)
-    yield "equal_time.losses", latex.listing(lost or [""])
+    yield "equal_time.losses", rf"\sheared{{}} loses on {latex.listing(lost)}." if lost else ""
     yield "equal_time.finest", latex.span(finest.drop("american", errors="ignore"), latex.rough)
     yield from (
         (f"equal_time.{problem}", latex.rough(finest.get(problem, np.nan)))
