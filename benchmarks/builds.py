@@ -16,7 +16,7 @@ _ROOT = Path(__file__).parent.parent
 _RHO = "model={rho: -0.7}"
 _EDIT = "after an edit of rho, everything"
 # The builds share a folder, so each edit follows a complete build. Each has a rho of its own.
-_BUILDS = {"the default study, cold": (), _EDIT: ("--config", _RHO)}
+_COLD: dict[str, tuple[str, ...]] = {"the default study, cold": ()}
 _SINCE_THE_RELEASE = {
     "after an edit of rho, the summary": ("summary", "--config", "model={rho: -0.6}"),
     "after an edit of rho, the PDF of the replication": (
@@ -29,7 +29,7 @@ _SINCE_THE_RELEASE = {
 def checked_out(commit: str) -> Iterator[Path]:
     """A fresh copy, in which nothing is cached: not even the compiled loops."""
     with tempfile.TemporaryDirectory() as name:
-        subprocess.run(["git", "clone", "-q", _ROOT, name], check=True)
+        subprocess.run(["git", "clone", "-q", "--no-checkout", _ROOT, name], check=True)
         subprocess.run(["git", "checkout", "-q", commit], cwd=name, check=True)
         python(Path(name), "-m", "compileall", "-q", "src")
         yield Path(name)
@@ -65,8 +65,8 @@ def _compared(before: Mapping[str, float], now: Mapping[str, float]) -> pd.DataF
 
 def report() -> pd.DataFrame:
     """What the release cannot do is compared with what its user had to do: rebuild everything."""
-    before = _seconds(RELEASE, "snakemake", _BUILDS)
-    now = _seconds("HEAD", "snakemake", _BUILDS | _SINCE_THE_RELEASE)
+    before = _seconds(RELEASE, "snakemake", _COLD | {_EDIT: ("--config", _RHO)})
+    now = _seconds("HEAD", "snakemake", _COLD | _SINCE_THE_RELEASE)
     return _compared(dict.fromkeys(_SINCE_THE_RELEASE, before[_EDIT]) | before, now)
 
 

@@ -19,7 +19,7 @@ from benchmarks import builds
 from benchmarks.cases import PUT, SVCJ, ordinary_american
 from benchmarks.rivalry import ROUNDS, Row
 from svcj import Model, Option
-from svcj.experiments import spectrum
+from svcj.experiments.spectrum.measure import spectra
 from svcj.model import family
 from svcj.sheared import solver
 from svcj.support.arrays import Floats
@@ -82,7 +82,7 @@ def stability() -> pd.DataFrame:
     """The experiment `spectrum` at levels 0 and 1."""
     rows = []
     for level in (0, 1):
-        for breaks_feller, found in spectrum.measure(200, level).groupby("breaks_feller"):
+        for breaks_feller, found in spectra(200, level).groupby("breaks_feller"):
             iterated = found["contraction"][(found["contraction"] > 0) & ~found["is_wide"]]
             rows.append(
                 {

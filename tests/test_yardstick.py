@@ -44,7 +44,7 @@ def test_a_parameter_reaches_the_method_and_an_unknown_one_is_refused():
     ("name", "order", "error"), [("hoc", 3, 3e-5), ("central", 1.5, 4e-4), ("sheared", 3, 1e-5)]
 )
 def test_a_built_in_method_converges(name, order, error):
-    table = svcj.check(svcj.method(name), levels=range(3), problems=["correlated", "american"])
+    table = svcj.check(svcj.method(name), levels=range(3), problems=["correlated", "barrier"])
     errors = table["error"][:3].tolist()
     assert verdicts.order(range(3), errors) > order
     assert errors[-1] < error

@@ -157,7 +157,8 @@ def test_the_convergence_study_runs_under_a_fitted_model_with_curves(tmp_path):
     assert main(["calibrate", str(EXAMPLE), "--family=heston", f"--overlay={overlay}"]) == 0
     model = yaml.safe_load(overlay.read_text())["model"]
     assert np.shape(model["rate"]) == np.shape(model["dividend"]) == (5, 2)
-    project.snakemake("convergence", "--configfile", "config/quick.yaml", "fitted.yaml")
+    layers = map(pipeline.read, (project.root / "config/quick.yaml", overlay))
+    project.rebuild("results/fitted/tables/orders.csv", **pipeline.merge(layers))
     orders = pd.read_csv(project.root / "results/fitted/tables/orders.csv")
     against_exact = orders[orders["norm"] == "l2_exact"].set_index("scheme")["fit"]
     assert against_exact[["hoc", "central"]].min() > 1.5

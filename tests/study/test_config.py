@@ -34,7 +34,10 @@ def test_each_example_plans_its_experiment(path):
         assert study.targets[path.stem]
         return
     count = len(study.config.sweep.values) * len(study.config.schemes)
-    assert len(set(study.jobs["tabulate_sweep"].inputs)) == count
+    assert (
+        len({path for path in study.jobs["tabulate_sweep"].inputs if path.endswith(".npz")})
+        == count
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,7 +61,9 @@ def test_each_example_plans_its_experiment(path):
         ("sweep: {over: {rho: [2, 3]}}", "every combination is refused: rho is 2"),
         ("{schemes: [graded], sweep: {over: {h: [0.1]}}}", "none of the schemes has h"),
         pytest.param(
-            f"sweep: {{over: {{rho: {[0] * 101}, h: {[1] * 100}}}}}", "10,100 comb", id="product"
+            f"sweep: {{over: {{rho: {[*range(101)]}, h: {[*range(100)]}}}}}",
+            "10,100 comb",
+            id="product",
         ),
         ("closure: equation", "set y_min to 0"),
         ("model: {rate: [0.02, 0.03]}", "model.rate: give a number, or pairs"),
@@ -130,7 +135,7 @@ def test_an_accent_typed_as_two_characters_is_the_same_name():
 def test_spellings_of_a_number_share_a_key():
     plans = [Plan(pipeline.parse({"model": {"kappa": k}})) for k in (2, 2.0, "2", "2e0", 2.5)]
     assert len({(*study.cached, study.record.recipe.key) for study in plans[:-1]}) == 1
-    assert not grids(plans[0]) & grids(plans[-1])
+    assert not grids(plans[0]) & grids(plans[-1]) & plans[-1].own_files
 
 
 @pytest.mark.parametrize(
@@ -192,6 +197,7 @@ def test_a_name_keeps_its_text(tmp_path, name):
     ],
 )
 def test_one_kind_of_jump_weights_serves_a_whole_study(edit, weights):
-    jobs = Plan(pipeline.parse({"model": edit})).cached.values()
+    plan = Plan(pipeline.parse({"model": edit}))
+    jobs = [plan.cached[path] for path in plan.own_files]
     runs = [job.call.args[0] for job in jobs if job.rule in ("solve_hoc", "solve_central")]
     assert {run.grid.jump_weights for run in runs} == {weights}

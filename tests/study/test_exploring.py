@@ -74,6 +74,8 @@ def test_the_summary_sets_a_study_beside_the_default_one_and_times_nothing(proje
     orders = table(project, "orders", model={"rho": -0.7}).query("model == 'svcj' and norm == 'l2'")
     assert edited["this"]["central: order in l2"] == pytest.approx(orders["fit"].item())
     assert not list(project.root.glob("results/measurements/timed/*"))
+    listed = svcj.grids(project.root).explode("studies").query("studies == 'tiny'")
+    assert set(listed["rho"]) == {-0.7}  # the baseline's grids are not this study's
 
 
 def test_an_edit_of_the_jumps_repeats_nothing_that_has_no_jumps():
@@ -106,6 +108,10 @@ def test_each_varies_one_key_at_a_time_and_gets_orders(project):
         [-0.5, 1, "jump_intensity"],
     ]
     assert list(errors.groupby("scheme")["linf_exact"].count()) == [16, 0]
+
+    prices = table(project, "sweep", **settings).query("varied == 'rho'")
+    smile = prices.pivot_table(index="spot", columns="value", values="implied_volatility")
+    assert smile.loc[80, -0.9] < smile.loc[80, 0]  # a negative rho cheapens high strikes
 
     orders = table(project, "sweep_orders", **settings)
     assert list(orders) == [

@@ -69,7 +69,7 @@ def test_the_recorded_results_meet_each_condition_and_other_results_fail_it():
     # If no error fell with the level, and the methods had each other's errors, nothing would hold.
     swapped = {"hoc": "sheared", "sheared": "central", "central": "graded", "graded": "hoc"}
     renamed = ranking.assign(method=ranking["method"].replace(swapped))
-    even = ranking.assign(error=1e-3), cure.assign(error=1e-3)
+    even = ranking.assign(error=1e-3, extrapolated_error=1e-3), cure.assign(error=1e-3)
     assert failing(renamed, cure) | failing(*even) == set(argument.CONDITIONS)
 
 
@@ -120,6 +120,7 @@ def test_the_conditions_on_the_parts_and_the_stability_can_fail():
         {"no_stretch": "not_compact", "not_compact": "no_shear", "no_shear": "no_stretch"}
     )
     spoiled = swapped.assign(error=swapped["error"].where(swapped["variant"] != "not_compact", 1))
+    spoiled["shear_share"] = 1
     spoiled.loc[spoiled["variant"] == "no_shear", "error"] = 1e-2
     found = argument.further(
         spoiled, spectrum.assign(growth=1, is_wide=True), square.assign(order_shift=1)
@@ -127,7 +128,11 @@ def test_the_conditions_on_the_parts_and_the_stability_can_fail():
     assert not any(found.values())
 
 
-def test_the_article_does_not_wait_for_the_supplement_unless_its_text_needs_to(tmp_path):
+def test_the_article_does_not_wait_for_the_supplement_unless_its_text_needs_to(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+
     def timings(plan):
         jobs = {path: job for job in plan.jobs.values() for path in job.paths} | plan.cached
         needed = [plan.paper]

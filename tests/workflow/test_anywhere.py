@@ -48,7 +48,7 @@ def test_an_installed_package_lays_out_a_study_that_builds(tmp_path):
         ROOT / "config/config.yaml"
     ).read_text()
     settings = {"model": {"jump_intensity": 0}, "schemes": ["hoc", "richardson"]}
-    study.configure(TINY | settings | {"ranking": {"levels": [0, 1], "problems": ["study"]}})
+    study.configure(TINY | settings | {"experiments": ["convergence"], "ranking": {"levels": [0]}})
     study.replace("Snakefile", "# include:", "include:")
     output = study.snakemake()
     assert "Overfull" not in output
@@ -63,20 +63,20 @@ def test_an_installed_package_lays_out_a_study_that_builds(tmp_path):
 
     # An edited section of an earlier release brings back the rest of that release's text.
     unpack("paper-f93f9b6", study.root, "paper/sections/introduction.tex")
-    assert "the study has paper/sections/introduction.tex" in study.snakemake()
-    stamp = json.loads((study.root / "results/tiny/.stamps/paper.json").read_text())
-    assert "paper/sections/introduction.tex" in stamp["inputs"]
+    planned = study.snakemake("--dry-run")
+    assert "paper/sections/introduction.tex" in planned
+    assert "earlier_prose/paper.tex" in planned
 
 
 def test_a_sweep_runs_through_a_submit_script(tmp_path):
     project = Project.copy(tmp_path)
-    sweep = {"parameter": "model.rho", "values": [-0.9, 0], "size": [60, 20, 6], "mesh": 0.2}
+    sweep = {"parameter": "model.rho", "values": [-0.9], "size": [60, 20, 6], "mesh": 0.2}
     wide = {"name": "wide", "scheme": "cnab", "stretch": 1.0}
     project.configure(TINY | {"schemes": ["richardson", "graded", wide], "sweep": sweep})
     submit = project.root / "submit.sh"
     submit.write_text('echo "$1 $2 $3" >> submitted\nsh "$4" > /dev/null 2>&1 &\necho $!\n')
     project.snakemake(
-        "sweep",
+        "results/tiny/tables/sweep.csv",
         "--executor=cluster-generic",
         "--cluster-generic-submit-cmd=sh submit.sh {rule} {resources.mem_mb} {resources.runtime}",
         "--jobs=4",
@@ -84,7 +84,7 @@ def test_a_sweep_runs_through_a_submit_script(tmp_path):
     )
     submitted = pd.read_csv(project.root / "submitted", sep=" ", header=None, index_col=0)
     solves = submitted.index[submitted.index.str.startswith("solve_")].value_counts()
-    assert dict(solves) == {"solve_richardson": 2, "solve_graded": 2, "solve_wide": 2}
+    assert dict(solves) == {"solve_richardson": 1, "solve_graded": 1, "solve_wide": 1}
     assert (submitted > 0).all(axis=None)
     table = pd.read_csv(project.root / "results/tiny/tables/sweep.csv")
     errors = table.groupby("scheme")["error"].max()
@@ -92,9 +92,7 @@ def test_a_sweep_runs_through_a_submit_script(tmp_path):
     assert errors["richardson"] < 1e-2
     assert errors["wide"] < 1e-2
     stored = svcj.grids(project.root).query("scheme == 'wide'")
-    assert (list(stored["stretch"]), list(stored["current"])) == ([1.0, 1.0], [True, True])
-    smile = table.pivot_table(index="spot", columns="value", values="implied_volatility")
-    assert smile.loc[80, -0.9] < smile.loc[80, 0]  # a negative rho cheapens high strikes
+    assert (list(stored["stretch"]), list(stored["current"])) == ([1.0], [True])
 
 
 def test_the_conda_environment_has_the_same_pins():

@@ -220,7 +220,8 @@ def test_prune_spares_a_running_build_whose_record_is_gone(project):
     build = started(project, TABLE, *SLOW)
     with paused(build):
         shutil.move(project.root / "results/tiny", project.root / "aside")
-        assert len(pruning.prune(project.root, delete=True).sizes) == 6  # of the first build
+        # The first build's grids under Bates's model go. The others are this one's baseline.
+        assert len(pruning.prune(project.root, delete=True).sizes) == 3
         assert list(project.root.glob("results/grids/*.npz"))
         build.kill()
     build.communicate()

@@ -48,6 +48,12 @@ def project(built, tmp_path):
     return built.clone(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def _elsewhere(tmp_path, monkeypatch):
+    """In the checkout, our own paper/ would take the place of the one that a test writes."""
+    monkeypatch.chdir(tmp_path)
+
+
 def generated(project):
     study = project.root / "results/quick"
     return {path.name: path for path in (study / "macros.tex", *study.glob("figures/*.pdf"))}
@@ -106,7 +112,6 @@ def test_the_pdf_follows_the_config_there_and_back(project):
     first = (project.root / target).read_bytes()
     assert project.rebuild(target, **SETTINGS | {"paper": {"title": "Mine"}}) == []
     assert (project.root / target).read_bytes() != first
-    shutil.rmtree(project.root / ".snakemake")
     assert project.solved_by(target, *QUICK) == []
     assert (project.root / target).read_bytes() == first
 
@@ -243,8 +248,8 @@ def test_the_prose_that_an_upgrade_leaves_in_force_still_typesets(built, tmp_pat
 
 
 def test_the_prose_of_version_0_4_still_typesets_whole_and_in_part(built, tmp_path):
-    unpack("paper-2b23937", tmp_path)
-    old = files_in(tmp_path / "paper")
+    unpack("paper-2b23937", tmp_path / "old")
+    old = files_in(tmp_path / "old/paper")
     for number, kept in enumerate(
         (old, ["report/closures.tex", "report/ranking.tex", "preamble.tex"])
     ):
@@ -254,8 +259,8 @@ def test_the_prose_of_version_0_4_still_typesets_whole_and_in_part(built, tmp_pa
 
 @pytest.mark.parametrize("commit", ["f93f9b6", "03f1fd7"])
 def test_the_prose_of_a_later_release_still_typesets(built, tmp_path, commit):
-    unpack(f"paper-{commit}", tmp_path)
-    old = files_in(tmp_path / "paper")
+    unpack(f"paper-{commit}", tmp_path / "old")
+    old = files_in(tmp_path / "old/paper")
     # The comparison refers to a table that only the old diagnosis shows.
     for number, kept in enumerate((old, ["sections/comparison.tex", "paper.tex"])):
         pdf = typeset_with(built, {name: old[name] for name in kept}, tmp_path / str(number))
@@ -362,7 +367,7 @@ def test_a_number_is_traced_to_its_function_its_tables_and_its_grids(built, caps
     kinds = {one["kind"]: one for one in explained("ranking")}
     assert kinds["figure"]["function"] == "svcj.experiments.ranking.figure.ranking"
     assert any("/reference-" in path for path in kinds["table"]["measurements"])
-    assert explained("spectrum.csv")[0]["function"] == "svcj.experiments.spectrum.measure"
+    assert explained("spectrum.csv")[0]["function"] == "svcj.experiments.spectrum.measure.spectra"
     assert explained("model.rho")[0]["function"] == "svcj.experiments.settings.entries"
     with chdir(built.root):
         assert main(["explain", "order.hoc.l2.fitt"]) == 2

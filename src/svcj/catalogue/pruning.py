@@ -66,7 +66,7 @@ def _unused(root: Path, claimed: Collection[str], remarks: list[str]) -> Iterato
         )
         return
     without_lists = [name for name, record in records.items() if not record.has_list]
-    used = {*studies.users(records), *claimed}
+    used = {name for record in records.values() for name in record.files} | {*claimed}
     spared = 0
     for path in _cached_files(root, remarks):
         if path.name in used:

@@ -35,6 +35,11 @@ class Record(NamedTuple):
         read = [stamp.get("inputs", ()) for stamp in self.stamps.values()]
         return {Path(name).name for names in listed + read for name in names}
 
+    @property
+    def own_files(self) -> set[str]:
+        """Without the default study's files, which it reads only for its summary."""
+        return self.files - set(self.provenance.get("baseline", {}).get("files", ()))
+
     def is_stale(self, table: str) -> bool:
         """True for a table from other settings than the recorded ones, as after a partial build."""
         rule = f"tabulate_{table}"
@@ -67,7 +72,7 @@ def users(studies: dict[str, Record]) -> dict[str, list[str]]:
     """For each file's name, the studies that use it."""
     found = defaultdict(list)
     for study, record in studies.items():
-        for name in record.files:
+        for name in record.own_files:
             found[name].append(study)
     return found
 

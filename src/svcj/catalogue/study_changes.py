@@ -31,6 +31,7 @@ _LABELS = {
     "benchmark_prices": "contract spot",
     "contract_convergence": "contract scale",
     "ranking": "problem method level",
+    "ablation": "problem variant level",
     "calibration": "family",
     "timings": "model scheme jump_evaluation h",
     "work_precision": "model method setting",

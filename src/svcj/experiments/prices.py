@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
+from svcj.experiments.contracts.measure import own_boundary
 from svcj.experiments.contracts.report import exercise_boundary
 from svcj.experiments.ranking import trials
 from svcj.experiments.ranking.measure import GREEKS
 from svcj.experiments.ranking.settings import ProblemEntry, Ranking
-from svcj.model import family
-from svcj.pricing import price
-from svcj.quote import AccuracyWarning, ExerciseBoundary
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.cost import Cost
 from svcj.study.experiment import Experiment, Study
 from svcj.study.handles import Table
-from svcj.support.lazy import pd
-from svcj.yardstick.problems import Problem
 
 _MOST_DECIMALS = 6
 
@@ -37,7 +31,7 @@ def plan(study: Study) -> Table:
     is_american = problem.option.exercise == "american"
     study.state([("prices.boundary", is_american)])
     if is_american:
-        found = study.measurement("own_boundary", Cost(), _boundary, problem)
+        found = study.measurement("own_boundary", Cost(), own_boundary, problem)
         side = "below" if problem.option.kind == "put" else "above"
         caption = (
             "The critical spot of the study's option, by graded. The option is exercised at or "
@@ -47,21 +41,6 @@ def plan(study: Study) -> Table:
             "own_boundary", caption, exercise_boundary, study.publish("own_boundary", found)
         )
     return reference
-
-
-def _boundary(problem: Problem) -> pd.DataFrame:
-    """In the form of the table `exercise_boundary`. It has no moneyness if exercise never pays."""
-    model, option = problem.model, problem.option
-    columns: dict[str, object] = {"time": [0], "variance": [0], "moneyness": [math.nan]}
-    with suppress(ValueError), warnings.catch_warnings():  # the table `prices` gives the reason
-        warnings.simplefilter("ignore", AccuracyWarning)
-        boundary = price(model, option, *problem.points(), "graded").boundary
-        if isinstance(boundary, ExerciseBoundary):
-            time, variance = np.meshgrid(boundary.time, boundary.variance, indexing="ij")
-            asked = variance <= 1.5 * max(*problem.variances, boundary.variance[1])
-            moneyness = boundary.spot[asked] / option.strike
-            columns = {"time": time[asked], "variance": variance[asked], "moneyness": moneyness}
-    return pd.DataFrame({"model": family(model)} | columns)
 
 
 def greeks(source: Table, is_exact: bool, strike: float) -> Iterator[Entry]:

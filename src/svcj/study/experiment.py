@@ -56,14 +56,8 @@ class Work:
     cached: dict[str, CachedJob] = field(default_factory=dict)  # by the path of the job's file
     jobs: dict[str, Job] = field(default_factory=dict)  # by rule; each follows its inputs' jobs
     numbers: list[partial[Iterable[Entry]]] = field(default_factory=list)  # calls that make macros
-    numbers_of: dict[str, list[partial[Iterable[Entry]]]] = field(
-        default_factory=dict
-    )  # by experiment
     # For the closing summary: a table, and the function that turns it into lines.
     notes: list[tuple[Table, Callable[[Table], Iterable[str]]]] = field(default_factory=list)
-    # The same, for lines that a build of the whole paper leaves out.
-    details: list[tuple[Table, Callable[[Table], Iterable[str]]]] = field(default_factory=list)
-    cautions: list[tuple[Table, str]] = field(default_factory=list)  # said before any job runs
     # For each table, the first cells of its rows that rest on timings.
     timed_rows: dict[str, list[str]] = field(default_factory=dict)
     targets: dict[str, list[str]] = field(default_factory=dict)  # experiment → its files
@@ -76,9 +70,14 @@ class Work:
     scripts: dict[str, sources.Script] = field(default_factory=dict)  # the study's own schemes
     methods: dict[str, Method] = field(default_factory=dict)  # by name, once they are resolved
     stated: list[Entry] = field(default_factory=list)  # the macros that follow from the config
-    stated_by: dict[str, str] = field(default_factory=dict)  # such a macro → its function
     own_text: str = ""  # the study's LaTeX file that displaces our texts, if any
     has_supplement: bool = False
+    stated_by: dict[str, str] = field(default_factory=dict)  # a stated macro → its function
+    numbers_of: dict[str, list[partial[Iterable[Entry]]]] = field(default_factory=dict)
+    # As `notes`, for the lines that a build of the whole paper leaves out.
+    details: list[tuple[Table, Callable[[Table], Iterable[str]]]] = field(default_factory=list)
+    cautions: list[tuple[Table, str]] = field(default_factory=list)  # said before any job runs
+    own_files: set[str] = field(default_factory=set)  # the cached paths, but for another config's
 
 
 class Study:
@@ -87,6 +86,7 @@ class Study:
     def __init__(self, config: Config, work: Work) -> None:
         self.config, self.folder, self._work = config, f"results/{config.name}", work
         self._files: list[str] = []  # those of this experiment's target
+        self._is_own = True  # false for a view `under` another config
         self._draft = Work()  # it joins `work` only if the experiment plans to its end
 
     @property
@@ -175,7 +175,9 @@ class Study:
 
     def under(self, config: Config) -> Study:
         """A view for planning the grids and the measurements of another config."""
-        return Study(config, self._work)
+        other = Study(config, self._work)
+        other._is_own = False
+        return other
 
     def planned(self, table: str) -> Table | None:
         """A table that an earlier experiment has declared, if one has."""
@@ -335,6 +337,8 @@ class Study:
         # for cached files, whose paths hold their own keys.
         assert all(path in self._work.cached for path in job.inputs), f"{job.rule} reads a table"
         self._work.cached.setdefault(job.path, job)
+        if self._is_own:
+            self._work.own_files.add(job.path)
         return job.path
 
     def _add(self, job: Job) -> None:

@@ -282,6 +282,9 @@ class Plan(Work):
         recipes += [job.recipe for job in self.jobs.values()]
         facts = provenance.facts(self.config, recipes)
         facts["rules"] = {job.rule: job.recipe.key for job in jobs}
+        # These are the default study's grids. `svcj list --study` must not take them for its own.
+        borrowed = sorted(Path(path).name for path in self.cached.keys() - self.own_files)
+        facts["baseline"] = {"files": borrowed}
         facts["schemes"] = {
             name: os.path.relpath(script.path)
             for name, script in self.scripts.items()

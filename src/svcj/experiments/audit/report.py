@@ -15,7 +15,9 @@ def numbers(source: Table, interpolated: bool = False) -> Iterator[Entry]:
     rows = [
         (
             rf"{latex.GAP}{number}. "
-            rf"{latex.prose(claim)}.\newline\textbf{{{latex.prose(verdict.capitalize())}}}",
+            rf"{latex.prose(claim)}.\newline\textbf{{{verdict.capitalize()}}}"
+            + ", by an estimate"
+            * ("estimated" in measured),
             rf"\emph{{Rule:}} {latex.prose(criterion)}\newline\emph{{Measured:}} "
             rf"{latex.prose(measured)}.",
         )

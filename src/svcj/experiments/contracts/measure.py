@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+import warnings
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -9,12 +12,14 @@ import numpy as np
 
 from svcj.graded import pricer
 from svcj.graded.mesh import Size
-from svcj.model import Model
+from svcj.model import Model, family
 from svcj.option import Option, describe, describe_fully
 from svcj.pricing import price
+from svcj.quote import AccuracyWarning, ExerciseBoundary
 from svcj.support import checks
 from svcj.support.arrays import Floats
 from svcj.support.lazy import pd
+from svcj.yardstick.problems import Problem
 
 # Sizes as shares of the configured one. The last is the reference.
 _SCALES = (0.35, 0.5, 0.7, 1.0, 2.0)
@@ -84,3 +89,18 @@ def _sizes(model: Model, option: Option, finest: Size) -> dict[float, Size]:
         if all(np.greater_equal(size, least)):
             sizes[scale] = size
     return sizes
+
+
+def own_boundary(problem: Problem) -> pd.DataFrame:
+    """In the form of the table `exercise_boundary`. It has no moneyness if exercise never pays."""
+    model, option = problem.model, problem.option
+    columns: dict[str, object] = {"time": [0], "variance": [0], "moneyness": [math.nan]}
+    with suppress(ValueError), warnings.catch_warnings():  # the table `prices` gives the reason
+        warnings.simplefilter("ignore", AccuracyWarning)
+        boundary = price(model, option, *problem.points(), "graded").boundary
+        if isinstance(boundary, ExerciseBoundary):
+            time, variance = np.meshgrid(boundary.time, boundary.variance, indexing="ij")
+            asked = variance <= 1.5 * max(*problem.variances, boundary.variance[1])
+            moneyness = boundary.spot[asked] / option.strike
+            columns = {"time": time[asked], "variance": variance[asked], "moneyness": moneyness}
+    return pd.DataFrame({"model": family(model)} | columns)

@@ -66,7 +66,9 @@ def plan(study: Study) -> Table:
         "interpolated to the same points, most of which lie between their nodes."
     )
     if from_zero and config.domain.y_min > 0:
-        caption += " The study's own grid lacks the lowest variances, which are the hardest."
+        caption += (
+            " The exception is the usual grid of hoc, which lacks the lowest and hardest variances."
+        )
     screened = trials.screening(study, [*baseline, *added])
     study.figure("cure", caption, stalling.marked, screened, partial(report.cure, errors, others))
     finest = from_zero[-1].grid if from_zero else None

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _OPEN = {"markerfacecolor": "none"}
 # For each curve: the method whose colour it takes, its label, and how else it differs.
 _CURVES: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "published": ("hoc", "hoc, on the study's grid", {"linestyle": ":", **_OPEN}),
+    "published": ("hoc", "hoc, on its usual grid", {"linestyle": ":", **_OPEN}),
     "zero": ("hoc", "hoc, that grid from variance 0", {}),
     "fitted": ("hoc", "hoc, on the ranking's smaller domain", {"linestyle": "--", "marker": "d"}),
     "cnab": ("cnab", "cnab", {}),
@@ -131,6 +131,10 @@ def numbers(source: Table) -> Iterator[Entry]:
         order = fitted(last_three["nodes"] ** -0.5, last_three["error"])
         yield f"cure.{curve}.error", latex.scientific(rows["error"].iloc[-1])
         yield f"cure.{curve}.order", latex.fixed(order, 1)
+        yield (
+            f"cure.{curve}.order.all",
+            latex.fixed(fitted(rows["nodes"] ** -0.5, rows["error"]), 1),
+        )
         last_two = rows.tail(2)
         order = fitted(last_two["nodes"] ** -0.5, last_two["error"])
         yield f"cure.{curve}.order.finest", latex.fixed(order, 1)

@@ -28,8 +28,8 @@ def plan(study: Study) -> Table:
     timings = study.publish("timings", *measured)
     has_two_forms = bool(built_in) and runs[0].model.jump_intensity > 0
     caption = (
-        "The difference from each scheme's own fine grid, on the whole grid, against the least "
-        "time. Where a solve was repeated, a bar reaches its slowest time. "
+        "The difference from each scheme's own fine grid, on the whole grid, against the CPU "
+        "time of the quickest run. Where a solve was repeated, a bar reaches its slowest time. "
     )
     if has_two_forms:
         caption += (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -33,9 +33,11 @@ def errors(ranking: Table) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def numbers(source: Table) -> Iterator[Entry]:
+def numbers(source: Table, floors: Mapping[str, float]) -> Iterator[Entry]:
+    """`floors` has the reference's tolerance for each problem with no exact price."""
     table = source.read()
-    table["gain"] = table["extrapolated_cnab"] / table["sheared"]
+    floor = table["problem"].map(lambda name: floors.get(name, 0.0)).astype(float)
+    table["gain"] = table["extrapolated_cnab"] / np.maximum(table["sheared"], floor)
     rows = [
         [
             latex.code(problem),
@@ -50,23 +52,24 @@ def numbers(source: Table) -> Iterator[Entry]:
         r"The error of \cnab{}+R over that of \sheared{} at equal CPU time, to one digit. A column "
         r"gives both the time that \cnab{}+R takes at one level. The error of \sheared{} is "
         "interpolated between its own levels, and a dash means that the time lies outside them. "
-        r"Below 1, \sheared{} loses."
+        r"An error below the reference's tolerance counts as that tolerance. Below 1, \sheared{} "
+        r"loses."
     )
     header = "Problem", *(f"Level {level}" for level in table["level"].unique())
     yield from latex.table("equal_time", caption, "l" + "r" * (len(header) - 1), header, rows)
 
     known = table.dropna(subset="gain")
-    finest = known[known["level"] == table["level"].max()].set_index("problem")["gain"]
     lost = [
         f"{latex.code(problem)} (level{'s' * (len(own) > 1)} "
         f"{latex.listing(map(str, own['level']))})"
         for problem, own in known[known["gain"] < 1].groupby("problem", sort=False)
     ]
-    yield "equal_time.cases", str(len(known))
-    yield "equal_time.wins", str((known["gain"] >= 1).sum())
-    yield "equal_time.losses", rf"\sheared{{}} loses on {latex.listing(lost)}." if lost else ""
-    yield "equal_time.finest", latex.span(finest.drop("american", errors="ignore"), latex.rough)
-    yield from (
-        (f"equal_time.{problem}", latex.rough(finest.get(problem, np.nan)))
-        for problem in table["problem"].unique()
+    gains = known.groupby("problem")["gain"]
+    yield "equal_time.problems", latex.count(gains.ngroups)
+    yield "equal_time.wins", latex.count(int((gains.min() > 1).sum()))
+    yield "equal_time.median", latex.rough(known["gain"].median())
+    yield "equal_time.losses", rf"It loses on {latex.listing(lost)}." if lost else ""
+    yield (
+        "equal_time.american",
+        latex.span(known["gain"][known["problem"] == "american"], latex.rough),
     )

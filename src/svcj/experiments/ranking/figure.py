@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
-_DASHED: dict[str, Any] = {"linestyle": "--", "markerfacecolor": "none"}
+_DASHED: dict[str, Any] = {"linestyle": "--", "marker": "o", "markerfacecolor": "white"}
 
 
 def ranking(
@@ -58,7 +58,7 @@ def _panel(axes: Axes, problem: Problem, table: pd.DataFrame, baselines: Sequenc
         axes.plot(rows["seconds"], errors, **style.line(str(method), markersize=3.5))
         if method in baselines and rows["extrapolated_error"].count():
             errors = rows["extrapolated_error"].clip(lower=style.LEAST_ERROR)
-            look = style.line(str(method), label=f"{method}, extrapolated", markersize=3.5)
+            look = style.line(str(method), label=f"{method}+R", markersize=3.5)
             axes.plot(rows["extrapolated_seconds"], errors, **look | _DASHED)
     axes.set_title(problem.name + ("" if problem.has_exact_price else ", against graded"))
     if table["error"].count():

@@ -45,7 +45,10 @@ def plan(study: Study) -> RankingTables:
     study.note(summary, report.stalls)
     study.note(summary, report.headline)
     if {"sheared", "cnab"} <= set(ours):
-        study.numbers(equal_time.numbers, study.table("equal_time", equal_time.errors, table))
+        floors = {one.name: settings.reference_tol for one in problems if not one.has_exact_price}
+        study.numbers(
+            equal_time.numbers, study.table("equal_time", equal_time.errors, table), floors
+        )
     doubt.watch(study, "ranking", *(c.measured for c in curves if c.measured), shown_with=table)
     return RankingTables(errors, summary)
 

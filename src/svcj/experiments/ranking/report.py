@@ -15,6 +15,7 @@ from svcj.option import describe_fully
 from svcj.report import latex
 from svcj.report.labels import MODELS
 from svcj.report.latex import Entry
+from svcj.study.configuration.schema import Config
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
 from svcj.yardstick import reasons, verdicts
@@ -28,7 +29,10 @@ def caption(problems: Sequence[Problem], baselines: Sequence[str] = ()) -> str:
         "for each level."
     )
     if baselines:
-        text += " A dashed line is Richardson's extrapolation from each level and the one before."
+        text += (
+            " A dashed line, marked +R, is Richardson's extrapolation from each level and the one "
+            "before."
+        )
     if all(problem.has_exact_price for problem in problems):
         return text
     return f"{text} Where no exact price exists, the reference is graded, which favours it."
@@ -103,6 +107,7 @@ def numbers(
             latex.span(own["order"], lambda order: latex.fixed(order, 1)),
         )
         yield f"ranking.worst.{method}", latex.scientific(own["last_error"].max())
+    yield from _comparisons(found)
     yield "ranking.levels", latex.listing(map(str, table["level"].unique()))
     yield "ranking.last_level", str(table["level"].max())
     yield "ranking.absences", " ".join(_refusals(table))
@@ -112,6 +117,32 @@ def numbers(
     yield from _level_table(table[table["method"] == table["method"].iloc[0]])
     yield from _time_table(found)
     yield from _error_table(found, table["level"].max())
+
+
+def _comparisons(found: pd.DataFrame) -> Iterator[Entry]:
+    """Among our own methods, on the standard problems."""
+    ours = found[found["problem"].isin(NAMES) & found["method"].isin(Config().schemes)]
+    errors = ours[~ours["extrapolated"]].pivot(
+        index="problem", columns="method", values="last_error"
+    )
+    if {"hoc", "sheared"} <= set(errors):
+        yield (
+            "ranking.hoc_over_sheared",
+            latex.span(errors["hoc"] / errors["sheared"], latex.rounded),
+        )
+    column = TIMES[min(TIMES)]
+    quickest = (
+        ours.dropna(subset=column).sort_values(column).drop_duplicates("problem").sort_index()
+    )
+    wins = defaultdict(list)
+    for row in quickest.to_dict("records"):
+        wins[latex.scheme(row["method"]) + "+R" * row["extrapolated"]].append(
+            latex.code(row["problem"])
+        )
+    yield (
+        "ranking.quickest",
+        "; ".join(f"{name} on {latex.listing(won)}" for name, won in wins.items()),
+    )
 
 
 def _with_baselines(summary: pd.DataFrame, baselines: Sequence[str]) -> pd.DataFrame:

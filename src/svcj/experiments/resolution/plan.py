@@ -75,6 +75,7 @@ def plan(study: Study) -> Table:
         )
     study.figure("resolution", caption, report.resolution, table)
     study.numbers(report.numbers, table, setup.most_steps(*contracts[0], settings.steps))
+    study.numbers(report.on_lowest_row, changed[0][0], config.option.maturity, config.domain.y_min)
     study.numbers(report.changes, [dict(changes) for changes in settings.models])
     tested = study.publish("resolution_held_out", held_out_errors(study))
     study.numbers(report.held_out_numbers, table, tested)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from svcj.experiments.accuracy import windows
 from svcj.experiments.accuracy.orders import finest_pair
 from svcj.experiments.resolution import held_out, law, measure
+from svcj.model import Model
 from svcj.report import latex, style
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
@@ -77,6 +78,14 @@ def numbers(source: Table, steps: int) -> Iterator[Entry]:
     if found := law.fit(table):
         yield "law.bound", latex.general(found.quoted_bound)
         yield "law.power", latex.fixed(found.power, 1)
+
+
+def on_lowest_row(model: Model, maturity: float, y_min: float) -> Iterator[Entry]:
+    """The width √(1 − ρ²) (v + κθT)/σ, at the variance v = σ·y_min."""
+    width = math.sqrt(1 - model.rho**2) * (
+        y_min + model.kappa * model.theta * maturity / model.vol_of_vol
+    )
+    yield "resolution.own.width_on_lowest_row", latex.rounded(width)
 
 
 def changes(models: list[dict[str, float]]) -> Iterator[Entry]:

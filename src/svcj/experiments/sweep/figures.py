@@ -33,7 +33,7 @@ _NORMS = {
 }
 
 
-class Layout(NamedTuple):
+class SweptKeys(NamedTuple):
     each: tuple[str, ...]
     over: tuple[str, ...]
     domain_moves: bool = False
@@ -47,9 +47,11 @@ class _Panel(NamedTuple):
     rows: pd.DataFrame
 
 
-def sweep(source: Table, keys: Sequence[str] = ("value",), layout: Layout | None = None) -> Figure:
+def sweep(
+    source: Table, keys: Sequence[str] = ("value",), layout: SweptKeys | None = None
+) -> Figure:
     """The price at the middle spot, and the largest error, against a key."""
-    each, over, moves = layout or Layout((), tuple(keys))
+    each, over, moves = layout or SweptKeys((), tuple(keys))
     table, notes = _readable(source.read(), keys), [DOMAIN_MOVES] * moves
     if len(keys) == 1:
         figure, (prices, smiles, errors) = style.panels(3, height=2.6)
@@ -70,7 +72,7 @@ def sweep(source: Table, keys: Sequence[str] = ("value",), layout: Layout | None
     return figure
 
 
-def sweep_orders(errors: Table, layout: Layout, uniform: Sequence[str]) -> Figure:
+def sweep_orders(errors: Table, layout: SweptKeys, uniform: Sequence[str]) -> Figure:
     """The error on the finest mesh, and the fitted order, against each varied key."""
     keys = [*layout.each, *layout.over]
     each, over = ([key for key in part if key not in tables.REFINING] for part in layout[:2])

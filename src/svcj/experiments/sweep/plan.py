@@ -45,7 +45,7 @@ def plan(study: Study) -> None:
     _caution_of_points_outside(study, table, cases)
 
     moves = bool(uniform) and "vol_of_vol" in swept
-    layout = figures.Layout(tuple(sweep.each or ()), tuple(sweep.axes), moves)
+    layout = figures.SweptKeys(tuple(sweep.each or ()), tuple(sweep.axes), moves)
     exact = has_formula(config.model.build(), config.option.build())
     screened = trials.screening(study, schemes)
     caption = report.caption(list(swept), exact) + f" {figures.DOMAIN_MOVES}" * moves

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from svcj.experiments.ablation import losses
+from svcj.experiments.ablation.report import losses
 from svcj.experiments.accuracy.orders import SHARE
 from svcj.study.handles import Table
 from svcj.support.lazy import pd
@@ -73,8 +73,9 @@ CONDITIONS: dict[str, Callable[[RankingEvidence], object]] = {
     "sheared has an order well above 3 on each European problem": lambda e: all(
         e.summary["order"][name, "sheared"] >= 3.3 for name in _EUROPEAN
     ),
-    "early exercise lowers the order of sheared": lambda e: (
+    "on american, sheared has a lower order, and ends within the reference's tolerance": lambda e: (
         1 < e.summary["order"]["american", "sheared"] < 3.3
+        and e.finest["sheared"]["american"] < problems.REFERENCE_TOL
     ),
     "down to variance 0, sheared is clearly the most accurate": lambda e: (
         _CLEARLY * e.window["sheared"] < e.window[["zero", "fitted", "cnab"]].min()
@@ -123,6 +124,12 @@ def further(
         ).all(),
         "the shear matters on long, and little elsewhere": (
             loss["no_shear"]["long"] > _LITTLE and is_small["no_shear"].drop("long").all()
+        ),
+        "the shear is capped on every problem but long": (
+            ablation[ablation["problem"].isin(_EUROPEAN)]
+            .query("problem != 'long'")["shear_share"]
+            .max()
+            < 0.5
         ),
         "the compactness changes the error little": is_small["not_compact"].all(),
         "no eigenvalue of sheared has a positive real part": spectrum["growth"].max() < 0,

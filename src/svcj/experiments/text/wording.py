@@ -17,6 +17,7 @@ from svcj.study.configuration.schema import Config, ConfigError
 from svcj.study.experiment import Study
 from svcj.study.runs.method import Method
 from svcj.study.schemes import methods
+from svcj.support.version import VERSION
 
 _CLOSURES = {
     "extrapolated": "extrapolated from the five rows above it",
@@ -31,6 +32,7 @@ def entries(study: Study) -> Iterator[Entry]:
     config, built_in = study.config, setup.built_in_schemes(study.config)
     model, weights = config.model.build(), setup.jump_weights(config)
     names = latex.listing(map(latex.scheme, config.schemes))
+    yield "version", VERSION
     yield "methods", names
     for name in ("sheared", "cnab"):  # a variant needs the description too
         yield name, any(one.base == name and methods.has_our_code(one) for one in study.methods)
