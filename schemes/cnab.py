@@ -268,9 +268,10 @@ def march(model, option, s, v, jumps, steps):
     dt = option.maturity / steps
     A = differential_operator(model, s, v)
     # Every step solves with I − ½ Δt A. This ordering suits its nearly symmetric pattern, and
-    # pivoting on the diagonal keeps the ordering.
-    implicit = sparse.csc_array(sparse.eye_array(A.shape[0]) - dt / 2 * A)
-    factors = splu(implicit, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    # pivoting on the diagonal keeps the ordering. SuperLU solves faster with the transpose of what
+    # it has factorised, so we give it the transpose.
+    transposed = sparse.csc_array(sparse.eye_array(A.shape[0]) - dt / 2 * A.T)
+    factors = splu(transposed, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
     exercise_value = payoff(option, s)[:, None]
 
     def step(known, multiplier, length, tau):
@@ -280,7 +281,7 @@ def march(model, option, s, v, jumps, steps):
         """
         right = known + length * multiplier
         right[[0, -1]] = edge_values(model, option, s, tau)
-        u = factors.solve(right.ravel()).reshape(right.shape)
+        u = factors.solve(right.ravel(), trans="T").reshape(right.shape)
         if option.exercise != "american":
             return u, multiplier
         held = u - length * multiplier

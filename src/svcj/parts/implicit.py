@@ -4,6 +4,9 @@ C is a small *remainder* with a wider stencil than A's. It is kept out of the fa
 iterated on:  (M − cA) u = known + c·C u*,  where u* is the latest guess.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import scipy
 
@@ -23,10 +26,10 @@ class ImplicitSystem:
     ) -> None:
         # A 1 on the diagonal lets a solve set the value on an edge.
         narrow = mass - c * stiffness + scipy.sparse.diags_array(mass.diagonal() == 0, dtype=float)
-        self.c, self._factors = c, _factorised(narrow)
+        self.c, self._inverse = c, _inverse(narrow)
         self._iterated: Sparse = None if remainder is None else c * remainder
         if self._iterated is not None and not self.rate() <= MOST_RATE:
-            self._factors, self._iterated = _factorised(narrow - self._iterated), None
+            self._inverse, self._iterated = _inverse(narrow - self._iterated), None
 
     @property
     def iterates(self) -> bool:
@@ -34,27 +37,28 @@ class ImplicitSystem:
 
     def sweep(self, error: Floats) -> Floats:
         """What a sweep leaves of an error in the guess."""
-        left: Floats = self._factors.solve(self._iterated @ error)
-        return left
+        return self._inverse(self._iterated @ error)
 
     def rate(self) -> float:
         """The factor by which a sweep shrinks an error, estimated by the power method."""
-        error = np.random.default_rng(0).standard_normal(self._factors.shape[0])
+        error = np.random.default_rng(0).standard_normal(self._iterated.shape[0])
         sizes = [np.linalg.norm(error := self.sweep(error)) for _ in range(_POWER_STEPS)]
         # The largest eigenvalues may be a complex pair, so two sweeps are taken together.
         return float(np.sqrt(sizes[-1] / sizes[-3])) if sizes[-3] else 0.0
 
     def solve(self, known: Floats, guess: Floats, sweeps: int) -> Floats:
         """On the edges, `known` must hold the values of u."""
-        u: Floats = guess
         if self._iterated is None:
-            u = self._factors.solve(known)
-        else:
-            for _ in range(sweeps):
-                u = self._factors.solve(known + self._iterated @ u)
+            return self._inverse(known)
+        u = guess
+        for _ in range(sweeps):
+            u = self._inverse(known + self._iterated @ u)
         return u
 
 
-def _factorised(matrix: Sparse) -> Sparse:
+def _inverse(matrix: Sparse) -> Callable[[Floats], Floats]:
+    """Factorise the matrix, and return the function that solves with it."""
     # The pattern is symmetric, and pivots off the diagonal would spoil the ordering made for it.
-    return scipy.sparse.linalg.splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+    # SuperLU solves a third faster with the transpose of what it has factorised.
+    factors = scipy.sparse.linalg.splu(matrix.T.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+    return partial(factors.solve, trans="T")
