@@ -8,11 +8,13 @@ from projects import ROOT, TINY, Project, overlay
 
 import svcj
 from svcj import pipeline
+from svcj.experiments.accuracy import stalling
 from svcj.experiments.audit import claims
 from svcj.experiments.sweep import figures, report
 from svcj.pipeline import ConfigError, Plan
 from svcj.report import latex, style
 from svcj.study.handles import Table
+from svcj.uniform.schemes import SCHEMES
 
 QUICK = pipeline.read(ROOT / "config/quick.yaml")
 
@@ -51,6 +53,22 @@ def test_experiments_limits_the_build_and_leaves_every_target():
 def test_an_experiment_that_cannot_run_is_refused(name, said):
     with pytest.raises(ConfigError, match=said):
         Plan(pipeline.parse({"experiments": [name]}))
+
+
+def test_an_unstable_grid_leaves_a_gap_in_the_summary_and_stops_the_convergence_study(project):
+    calm = pipeline.read(ROOT / "tests/data/configs/calm.yaml") | {"schemes": ["hoc", "sheared"]}
+    found = table(project, "summary", **calm).set_index("quantity")["this"]
+    assert pd.isna(found["hoc: order in l2"])
+    assert found["sheared: true error at level 1"] < 1e-3
+    with pytest.raises(ValueError, match="hoc is unstable"):
+        table(project, "convergence", **calm)
+
+
+def test_a_built_in_scheme_that_stalls_on_the_configs_domain_is_not_blamed():
+    found = iter([("hoc", "heston"), ("mine", "heston")])
+    ours, theirs = stalling.warnings("the convergence study", found, SCHEMES)
+    assert "domain may be too small" in ours
+    assert "another problem" in theirs
 
 
 def test_a_fault_of_an_experiment_that_is_not_listed_stops_no_report():

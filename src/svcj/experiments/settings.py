@@ -32,7 +32,7 @@ def entries(study: Study | Config) -> Iterator[Entry]:
     levels = " and ".join(f"{at:g}" for at in option.barrier.levels) if option.barrier else ""
     yield "name", latex.escape(config.name)
     yield "family", MODELS[family(model)]
-    yield "contract", describe_fully(model, option) + (f", at {levels}," if levels else "")
+    yield "contract", describe_fully(model, option) + (f" (barrier at {levels})" if levels else "")
     yield "kind", option.kind
     yield "meshes", latex.listing(map(latex.general, sorted(config.meshes, reverse=True)))
     yield "finest", latex.general(min(config.meshes))

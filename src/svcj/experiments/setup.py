@@ -135,10 +135,12 @@ def require_nested(config: Config) -> None:
             )
 
 
-def ladder(study: Study, model: Model, scheme: str, variant: str, **changes: Any) -> Ladder:
+def ladder(
+    study: Study, model: Model, scheme: str, variant: str, *, optional: bool = False, **changes: Any
+) -> Ladder:
     config = study.config
     require_nested(config)
-    optional = bool(changes)  # a variant may be unstable where the study itself is not
+    optional |= bool(changes)  # a variant may be unstable where the study itself is not
 
     def grid(h: float, key: str) -> Grid[UniformRun]:
         run = uniform_run(

@@ -87,7 +87,7 @@ def fixed(value: SupportsFloat, decimals: int = 2) -> str:
 
 def general(value: SupportsFloat, digits: int = 6) -> str:
     """A setting, with no more digits than it has."""
-    return _with_power(f"{float(value):.{digits}g}") if math.isfinite(value) else MISSING
+    return _with_power(f"{float(value):z.{digits}g}") if math.isfinite(value) else MISSING
 
 
 def rounded(value: SupportsFloat) -> str:

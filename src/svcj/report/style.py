@@ -90,6 +90,15 @@ def panels(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
+def notice(text: str) -> Figure:
+    """A figure that only says why there is nothing to draw."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(WIDTH, 0.5))
+    figure.text(0.5, 0.5, text, ha="center")
+    return figure
+
+
 def line(
     method: str, model: str = "svcj", label: str | None = None, **changes: Any
 ) -> dict[str, Any]:

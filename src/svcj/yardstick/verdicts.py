@@ -55,9 +55,15 @@ def is_clearly_quickest(time: float, all_times: Iterable[float]) -> bool:
     return sum(other < NOISE * time for other in all_times) == 1
 
 
-def warning(method: str, places: Iterable[str]) -> str:
-    """The message for a method that `stalls` on the problems that `places` names."""
-    return (
-        f"the true error of {method} does not fall as its mesh is refined ({', '.join(places)}): "
-        "it may solve another problem, or return prices in other units than currency"
+def warning(method: str, places: Iterable[str], on_given_domain: bool = False) -> str:
+    """The message for a method that `stalls` on the problems that `places` names.
+
+    `on_given_domain` says that the config sets its grid's edges, whose error no mesh reduces.
+    """
+    suspicion = (
+        "the config's domain may be too small for this model and maturity, or its closure unsuited"
+        if on_given_domain
+        else "it may solve another problem, or return prices in other units than currency"
     )
+    stall = f"the true error of {method} does not fall as its mesh is refined"
+    return f"{stall} ({', '.join(places)}): {suspicion}"

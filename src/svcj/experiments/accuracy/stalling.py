@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -41,16 +41,25 @@ def marked(evidence: Sequence[Curves], draw: Callable[[], Figure]) -> Figure:
     return style.marking({method for one in evidence for method, _ in one.stalling()}, draw)
 
 
-def warnings_of(experiment: str, evidence: Sequence[Curves]) -> Iterator[str]:
+def warnings_of(
+    experiment: str, evidence: Sequence[Curves], on_given_domain: Collection[str] = ()
+) -> Iterator[str]:
     """Of the tables that are built: a target may need only some."""
     built = [one for one in evidence if Path(one.table.path).exists()]
-    return warnings(experiment, (curve for one in built for curve in one.stalling()))
+    stalling = (curve for one in built for curve in one.stalling())
+    return warnings(experiment, stalling, on_given_domain)
 
 
-def warnings(experiment: str, stalling: Iterator[tuple[str, str]]) -> Iterator[str]:
-    """A line of the build's summary for each such method."""
+def warnings(
+    experiment: str, stalling: Iterator[tuple[str, str]], on_given_domain: Collection[str] = ()
+) -> Iterator[str]:
+    """A line of the build's summary for each such method.
+
+    `on_given_domain` names the methods that are known to be sound, and ran on the config's domain.
+    """
     cases = defaultdict(list)
     for method, case in stalling:
         cases[method].append(case)
     for method, names in cases.items():
-        yield f"Warning, in {experiment}: {verdicts.warning(method, names)}."
+        warning = verdicts.warning(method, names, method in on_given_domain)
+        yield f"Warning, in {experiment}: {warning}."

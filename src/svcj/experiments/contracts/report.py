@@ -17,11 +17,9 @@ if TYPE_CHECKING:
 
 def exercise_boundary(source: Table) -> Figure:
     table = source.read()
-    figure, (by_variance, by_time) = style.panels(2, height=1.8)
     if table["moneyness"].isna().all():
-        figure.clear()
-        figure.text(0.5, 0.5, "No spot near the strike is exercised early.", ha="center")
-        return figure
+        return style.notice("No spot near the strike is exercised early.")
+    figure, (by_variance, by_time) = style.panels(2, height=1.8)
     # The stored variances differ between models, so the curves over time are interpolated.
     level = table["variance"].max() / 10
     for model, rows in table.groupby("model", sort=False):

@@ -44,7 +44,9 @@ def plan(study: Study) -> Convergence:
 
     evidence = [Curves(found, "scheme", "model", "linf_exact"), *trials.screening(study, schemes)]
     study.detail(orders, lambda _: ["The orders of convergence are in tables/orders.csv."])
-    study.note(found, lambda _: stalling.warnings_of("the convergence study", evidence[:1]))
+    study.note(
+        found, lambda _: stalling.warnings_of("the convergence study", evidence[:1], SCHEMES)
+    )
 
     caption = (
         "The difference from each scheme's own fine grid, on the whole grid (top) and in the "

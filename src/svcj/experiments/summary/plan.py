@@ -24,6 +24,7 @@ def plan(study: Study) -> None:
     table = study.table("summary", tables.summary, this, baseline)
     study.numbers(report.numbers, table)
     study.detail(table, report.lines)
+    study.note(table, lambda _: report.instabilities(this.ladders))
 
 
 def _baseline(study: Study) -> Config:
@@ -42,7 +43,8 @@ def _sources(study: Study, chosen: list[Method]) -> tables.SummarySources:
             continue
         if method.on_grid:
             with suppress(ConfigError):  # the experiment `convergence` gives the reason
-                ladders.append(setup.ladder(study, setup.models(config)[0], method.name, "default"))
+                model = setup.models(config)[0]
+                ladders.append(setup.ladder(study, model, method.name, "default", optional=True))
         level, posed = trials.levels_of(study, method)[-1], [trials.pose(study, problem)]
         errors.append(
             study.measurement(

@@ -1,12 +1,13 @@
 """The summary on the console, and in the report."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+from svcj.experiments.accuracy.errors import Ladder
 from svcj.report import latex
 from svcj.report.latex import Entry
-from svcj.study.handles import Table
+from svcj.study.handles import Table, refusal
 
 
 def _shown(quantity: str, value: str) -> str:
@@ -21,6 +22,14 @@ def lines(source: Table) -> Iterator[str]:
     for row in rows:
         this, baseline = (_shown(row["quantity"], row[name]) for name in ("this", "baseline"))
         yield f"{row['quantity']:<{width}}  {this:>11}  {baseline:>11}".rstrip()
+
+
+def instabilities(ladders: Sequence[Ladder]) -> Iterator[str]:
+    """A line for each scheme that lacks a grid, and so lacks some of its numbers."""
+    for ladder in ladders:
+        reasons = [refusal(grid.path) for grid in (*ladder.grids, ladder.reference)]
+        if any(reasons):
+            yield f"The summary lacks some numbers: {next(filter(None, reasons))}."
 
 
 def numbers(source: Table) -> Iterator[Entry]:
@@ -53,6 +62,8 @@ def numbers(source: Table) -> Iterator[Entry]:
             r" An error at $h$ is the largest on the whole uniform grid. Orders are fitted over "
             r"$h = {}$\result{meshes}, against each scheme's own fine grid."
         )
+    if not all(row["this"] for row in rows):
+        caption += " A dash under this study means that a solve was refused or unstable."
     yield "summary.differs", differs
     half = "l" + "r" * len(columns)
     yield from latex.table("summary", caption, rf"{half}@{{\qquad}}{half}", header, body)

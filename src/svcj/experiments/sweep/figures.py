@@ -91,10 +91,7 @@ def sweep_orders(errors: Table, layout: SweptKeys, uniform: Sequence[str]) -> Fi
     ).dropna(subset=["finest", "order"], how="all")
     notes = [DOMAIN_MOVES] * layout.domain_moves
     if table.empty:
-        figure, _ = style.panels(1, height=0.8)
-        figure.clear()
-        figure.text(0.5, 0.5, "No case has a true error: see sweep_errors.csv.", ha="center")
-        return figure
+        return style.notice("No case has a true error: see sweep_errors.csv.")
     each = [key for key in each if key in set(table["varied"])]
     across = each or over[:1] or ["scheme"]
     panels, figure, pairs = _laid_out(

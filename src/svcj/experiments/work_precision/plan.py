@@ -135,7 +135,7 @@ def _show(study: Study, plain: Table, early: Table | None) -> None:
     draw = partial(report.work_precision, plain, early)
     screened = [*evidence, *trials.screening(study, schemes)]
     study.figure("work_precision", caption, stalling.marked, screened, draw)
-    study.note(plain, lambda _: stalling.warnings_of("work_precision", evidence))
+    study.note(plain, lambda _: stalling.warnings_of("work_precision", evidence, SCHEMES))
     for table in filter(None, (plain, early)):
         study.note(table, report.absences)
 
