@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -48,12 +49,12 @@ def python(folder: Path, *arguments: str) -> str:
     ).stdout
 
 
-def _seconds(commit: str, module: str, runs: Mapping[str, tuple[str, ...]]) -> dict[str, float]:
+def _seconds(commit: str, runs: Mapping[str, tuple[str, ...]]) -> dict[str, float]:
     seconds = {}
     with checked_out(commit) as folder:
         for work, arguments in runs.items():
             start = time.monotonic()
-            python(folder, "-m", module, *arguments)
+            python(folder, "-m", "snakemake", *arguments)
             seconds[work] = time.monotonic() - start
     return seconds
 
@@ -65,11 +66,20 @@ def _compared(before: Mapping[str, float], now: Mapping[str, float]) -> pd.DataF
 
 def report() -> pd.DataFrame:
     """What the release cannot do is compared with what its user had to do: rebuild everything."""
-    before = _seconds(RELEASE, "snakemake", _COLD | {_EDIT: ("--config", _RHO)})
-    now = _seconds("HEAD", "snakemake", _COLD | _SINCE_THE_RELEASE)
+    before = _seconds(RELEASE, _COLD | {_EDIT: ("--config", _RHO)})
+    now = _seconds("HEAD", _COLD | _SINCE_THE_RELEASE)
     return _compared(dict.fromkeys(_SINCE_THE_RELEASE, before[_EDIT]) | before, now)
 
 
 def tests() -> pd.DataFrame:
-    runs = {"the tests": ("--numprocesses=auto", "--dist=loadfile", "--no-loadscope-reorder")}
-    return _compared(*(_seconds(commit, "pytest", runs) for commit in (RELEASE, "HEAD")))
+    """Each copy gets an environment of its own, since the tests install and run the package."""
+
+    def seconds(commit: str) -> dict[str, float]:
+        with checked_out(commit) as folder:
+            make = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+            make(["make", "setup"])
+            start = time.monotonic()
+            make(["make", "test"])
+            return {"the tests": time.monotonic() - start}
+
+    return _compared(seconds(RELEASE), seconds("HEAD"))
