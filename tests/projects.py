@@ -1,21 +1,18 @@
 """Copies of the project, in which tests drive real Snakemake."""
 
-import atexit
-import json
 import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import psutil
+import warm
 import yaml
 
 from svcj import pipeline
@@ -166,11 +163,14 @@ class Project:
             arguments = "--cores=1", *arguments
         if self.python != Path(sys.executable):
             return self.run(self.python, "-m", "snakemake", *arguments, succeeds=succeeds)
-        with tempfile.NamedTemporaryFile("r") as output:
-            words = map(str, (self.root, output.name, *arguments))
-            server = _warm(with_package=not (self.root / "src").exists())
-            print(json.dumps(list(words)), file=server.stdin, flush=True)
-            status, said = int(server.stdout.readline()), output.read()
+        kind = "checkout" if (self.root / "src").exists() else "study"
+        return self._warm(kind, "snakemake.cli", ["snakemake", *arguments], succeeds)
+
+    def svcj(self, *arguments, succeeds=True):
+        return self._warm("libraries", "svcj.cli", ["svcj", *arguments], succeeds)
+
+    def _warm(self, kind, module, words, succeeds):
+        status, said = warm.command(kind, module, words, self.root)
         assert (status == 0) == succeeds, said[-5000:]
         return said
 
@@ -212,17 +212,6 @@ class Project:
     def append(self, name, text):
         with (self.root / name).open("a") as file:
             file.write(text)
-
-
-@cache
-def _warm(with_package):
-    command = [sys.executable, "-P", ROOT / "tests/warm.py", *["svcj"] * with_package]
-    pipe = subprocess.PIPE
-    server = subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, text=True, env=Project(ROOT).environment
-    )
-    atexit.register(server.communicate)
-    return server
 
 
 def started(project, *arguments):

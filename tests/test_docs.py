@@ -33,6 +33,14 @@ def run_python(project, code, names):
     assert printed == re.findall(r"print\(.*  # (.*)", code)
 
 
+def run_line(project, line):
+    """Our two commands start sooner without a shell, so a line gets one only if it needs it."""
+    program, *words = shlex.split(line, comments=True)
+    if program == "snakemake" or (program == "svcj" and not re.search("[$|>&*;]", line)):
+        return getattr(project, program)(*words)
+    return project.run("bash", "-c", line)
+
+
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     """A clone in which the tutorial has been run to the letter, but for its last step."""
@@ -45,10 +53,8 @@ def project(tmp_path_factory):
             run_python(project, code, {})
         elif language == "yaml":
             project.write(re.match(r"# (.*)", code)[1], code)
-        elif code.startswith("snakemake"):  # which starts sooner this way
-            project.output += project.snakemake(*shlex.split(code)[1:])
         else:
-            project.output += project.run("bash", "-e", "-c", code)
+            project.output += "".join(run_line(project, line) for line in code.splitlines())
     return project
 
 
@@ -79,11 +85,7 @@ def run_shell(project, code):
     for line in code.replace("\\\n", "").splitlines():
         if line and not line.startswith(UNTRIED):
             planned = re.sub(r"\b(snakemake|make)( |$)", r"\1 --dry-run ", line, count=1)
-            program, *words = shlex.split(planned, comments=True)
-            if program == "snakemake":
-                project.snakemake(*words)
-            else:
-                project.run("bash", "-c", planned)
+            run_line(project, planned)
 
 
 def assert_takes_effect(overlay, project):

@@ -200,7 +200,7 @@ def test_an_example_gives_its_sweep(tmp_path, example):
 
 def test_the_readmes_selection_finds_one_grid_after_a_whole_build(built):
     selection = ("--study", "quick", "--where", "family=svcj", "scheme=hoc", "h=0.1")
-    output = built.run("svcj", "inspect", *selection)
+    output = built.svcj("inspect", *selection)
     assert "this one has the study's own settings" in output
     assert "variances from 0.025 to 1.025" in output
 
@@ -214,7 +214,7 @@ def test_a_folder_of_the_first_release_names_the_upgrade_and_then_builds(built, 
     assert "svcj init --upgrade" in output.splitlines()[-1]
     assert "Traceback" not in output
 
-    output = study.run("svcj", "init", "--upgrade")
+    output = study.svcj("init", "--upgrade")
     assert re.findall(r"Look at (\S+):", output) == [
         "before-upgrade/Snakefile",
         "paper/sections/introduction.tex",
@@ -231,7 +231,7 @@ def test_a_folder_of_the_first_release_names_the_upgrade_and_then_builds(built, 
     assert re.search(r"rule paper:\s+input: .*paper/sections/introduction.tex", planned)
     assert not re.search("rule (solve|measure|time)_", planned)
     assert study.solved_by("results/mine/tables/orders.csv", *QUICK) == []
-    assert "Wrote 0 files" in study.run("svcj", "init", "--upgrade")
+    assert "Wrote 0 files" in study.svcj("init", "--upgrade")
 
 
 def test_the_prose_that_an_upgrade_leaves_in_force_still_typesets(built, tmp_path):

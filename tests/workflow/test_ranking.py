@@ -75,5 +75,5 @@ def test_variants_are_ranked_swept_and_marked(project):
     errors = pd.read_csv(tables / "sweep.csv").groupby(["scheme", "wide.stretch"])["error"].max()
     assert errors["truth"].max() < 1e-7
     assert errors["wide", 0.1] != errors["wide", 0.2]
-    listed = project.run("svcj", "list", "--paths", "--where", "wide.stretch=0.2", "current=true")
+    listed = project.svcj("list", "--paths", "--where", "wide.stretch=0.2", "current=true")
     assert listed.count("svcj-wide-level0") == 1
