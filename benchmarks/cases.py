@@ -14,6 +14,7 @@ from svcj.model import restrict
 from svcj.option import BARRIER_KINDS, DOUBLE_BARRIER_KINDS, KINDS
 from svcj.study.configuration.schema import Config
 from svcj.support.arrays import Floats
+from svcj.yardstick.seeded import drawn_model
 
 SVCJ = Config().model.build()
 BATES, HESTON = restrict(SVCJ, "bates"), restrict(SVCJ, "heston")
@@ -64,19 +65,7 @@ def random_case(seed: int, style: str = "european") -> Case:
 def ordinary_american(seed: int, family: str) -> Case:
     """A month to five years, at 13 spots. About half the models violate the Feller condition."""
     rng = np.random.default_rng([seed, family == "svcj"])
-    model = Model(
-        rate=rng.uniform(0.01, 0.08),
-        dividend=rng.uniform(0, 0.05),
-        kappa=rng.uniform(0.5, 5),
-        theta=rng.uniform(0.02, 0.12),
-        vol_of_vol=rng.uniform(0.1, 1),
-        rho=rng.uniform(-0.9, 0.2),
-        jump_intensity=rng.uniform(0.1, 2),
-        jump_mean=rng.uniform(-0.25, 0.05),
-        jump_std=rng.uniform(0.03, 0.3),
-        variance_jump_mean=rng.uniform(0.01, 0.15),
-        jump_correlation=rng.uniform(-1, 0),
-    )
+    model = drawn_model(rng, lambda: rng.uniform(0.1, 1), rho_range=(-0.9, 0.2))
     maturity = math.exp(rng.uniform(math.log(1 / 12), math.log(5)))
     option = Option("call" if seed % 4 == 3 else "put", 100, maturity, "american")
     return Case(restrict(model, family), option, np.linspace(70, 130, 13), rng.uniform(0.01, 0.12))

@@ -19,7 +19,7 @@ from benchmarks import builds
 from benchmarks.cases import PUT, SVCJ, ordinary_american
 from benchmarks.rivalry import ROUNDS, Row
 from svcj import Model, Option
-from svcj.experiments.spectrum.measure import spectra
+from svcj.experiments.spectrum.measure import contractions, spectra
 from svcj.model import family
 from svcj.sheared import solver
 from svcj.support.arrays import Floats
@@ -83,7 +83,7 @@ def stability() -> pd.DataFrame:
     rows = []
     for level in (0, 1):
         for breaks_feller, found in spectra(200, level).groupby("breaks_feller"):
-            iterated = found["contraction"][(found["contraction"] > 0) & ~found["is_wide"]]
+            iterated = contractions(found)
             rows.append(
                 {
                     "level": level,

@@ -17,12 +17,8 @@ from svcj.support.lazy import pd
 _Run = TypeVar("_Run", covariant=True)
 
 
-_NAMES = (
-    "problem",
-    "method",
-    "scheme",
-    "curve",
-)  # the columns that hold names which a user chooses
+# The columns that hold names which a user chooses.
+_NAMES = ("problem", "method", "scheme", "curve")
 _LONGEST_CELL = 2**30  # characters; one cell holds all the prices of a trial
 
 

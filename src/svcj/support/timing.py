@@ -20,9 +20,8 @@ FEWEST_ROUNDS = 2  # of a job that is not very long, if so many are asked for
 COLUMNS = "seconds", "seconds_min", "seconds_max", "repeats", "spread"
 _LONG_ENOUGH = 0.015  # seconds; a shorter job is repeated within its round
 _LONG = 0.03  # seconds; a longer job needs no more rounds once two of them agree
-_VERY_LONG = (
-    0.15  # seconds; in a longer job the machine's hiccups average out, and one round will do
-)
+# In a job of more seconds than this, the machine's hiccups average out, and one round will do.
+_VERY_LONG = 0.15
 _MOST_CALLS = 30  # in one round
 _EXTRA_ROUNDS = 3  # at most, for the jobs in doubt
 _SPARE = 3.0  # seconds, for all those rounds together; the short jobs get theirs first

@@ -31,8 +31,7 @@ def numbers(source: Table) -> Iterator[Entry]:
     caption = (
         rf"The largest true error of \sheared{{}} on the ranking's points at level "
         f"{table['level'].iloc[0]}, whole and with one part taken away. Every variant is formally "
-        "of fourth "
-        "order, and has the same number of nodes and of time steps. "
+        "of fourth order, and has the same number of nodes and of time steps. "
         r"The whole scheme shears by the share $\phi$."
     )
     if table["reason"].count():

@@ -22,3 +22,8 @@ def spectra(models: int, level: int) -> pd.DataFrame:
         settings = {"vol_of_vol": model.vol_of_vol, "rho": model.rho, "maturity": option.maturity}
         rows.append(labels | settings | found._asdict())
     return pd.DataFrame(rows)
+
+
+def contractions(table: pd.DataFrame) -> pd.Series[float]:
+    """Of those models in the table of `spectra` on which the solver iterates."""
+    return table["contraction"][(table["contraction"] > 0) & ~table["is_wide"]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from svcj.experiments.spectrum.measure import contractions
 from svcj.report import latex
 from svcj.report.latex import Entry
 from svcj.study.handles import Table
@@ -11,7 +12,7 @@ from svcj.study.handles import Table
 
 def numbers(source: Table, level: int) -> Iterator[Entry]:
     table = source.read()
-    iterated = table["contraction"][(table["contraction"] > 0) & ~table["is_wide"]]
+    iterated = contractions(table)
     yield "spectrum.level", str(level)
     yield "spectrum.models", str(len(table))
     yield "spectrum.breaking", str(table["breaks_feller"].sum())

@@ -153,9 +153,8 @@ def _laid_out(
         for key in across
         for title, rows in _groups(table[table["varied"] == key] if is_each else table, keys)
     }
-    full = [name for name, panel in panels.items() if panel.rows[column].count()] or list(panels)[
-        :1
-    ]
+    full = [name for name, panel in panels.items() if panel.rows[column].count()]
+    full = full or list(panels)[:1]
     _limited([name for name in panels if name not in full], 0, notes, "Not shown, having no prices")
     shown = [panels[name] for name in _limited(full, _MOST_PANELS, notes)]
     blocks = math.ceil(len(shown) / _MOST_COLUMNS)

@@ -126,9 +126,7 @@ def _caution_of_points_outside(study: Study, table: Table, cases: list[tables.Sw
             low, high = (run.model.vol_of_vol * y for y in (run.grid.y_min, run.grid.y_max))
             reach = np.abs(np.log(tables.spots(points, strike) / run.option.strike)).max()
             if not low - 1e-12 <= points.variance <= high + 1e-12 or reach > run.grid.x_max:
-                keys = ", ".join(
-                    f"{key} = {tables.label(value)}" for key, value in case.changes.items()
-                )
+                keys = ", ".join(f"{key} = {value}" for key, value in case.labels.items())
                 outside.append(
                     f"{keys}, has variances from {low:g} to {high:g} and |log(S/K)| up to "
                     f"{run.grid.x_max:g}"
@@ -138,8 +136,7 @@ def _caution_of_points_outside(study: Study, table: Table, cases: list[tables.Sw
             table,
             f"Warning: the sweep's points, at the variance {points.variance:g}, lie outside the "
             f"uniform grid in {len(outside)} solves, which will give no price there. The first, "
-            "with "
-            f"{outside[0]}. Lower domain.y_min, or move the points.",
+            f"with {outside[0]}. Lower domain.y_min, or move the points.",
         )
 
 

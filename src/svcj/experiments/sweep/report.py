@@ -138,9 +138,8 @@ def error_table(source: Table, keys: Sequence[str]) -> list[Entry]:
     )
     caption = (
         f"The sweep: the price in currency at $S = {latex.general(spot)}$, and each method's "
-        "largest "
-        f"{'true' if has_exact else 'estimated'} error on the sweep's points, in units of the "
-        "strike."
+        f"largest {'true' if has_exact else 'estimated'} error on the sweep's points, in units of "
+        "the strike."
     )
     if table["reason"].eq(tables.OUTSIDE).any():
         caption += " ``Outside'' means that a point lies outside the uniform grid."
@@ -173,8 +172,7 @@ def order_table(source: Table) -> list[Entry]:
     )
     caption = (
         "The order of the largest true error, fitted over the sweep's meshes. The error is taken "
-        "on "
-        "the sweep's points, and for a uniform grid also on the whole grid and in its interior."
+        "on the sweep's points, and for a uniform grid also on the whole grid and in its interior."
     )
     return (
         _table("sweep_orders", caption, "sweep_orders.csv", len(keys), header, rows)

@@ -38,6 +38,11 @@ class SweepCase(NamedTuple):
     varied: str = ""  # the key of `each`
     called: Table | None = None  # the prices, if they do not come from the cached grid
 
+    @property
+    def labels(self) -> dict[str, object]:
+        """The swept keys, with their values as a table shows them."""
+        return {key: label(value) for key, value in self.changes.items()}
+
 
 def spots(points: Points, strike: float) -> Floats:
     """The config's spots, and enough between them to draw a smile."""
@@ -55,7 +60,7 @@ def sweep(cases: Sequence[SweepCase], points: Points, strike: float) -> pd.DataF
     truth = cache(lambda model, option: _truth(model, option, spot, points.variance))
     frames = []
     for case in cases:
-        keys = {key: label(value) for key, value in case.changes.items()}
+        keys = case.labels
         computed, estimate, reason = _prices(case, spot, points.variance)
         exact, volatility = np.full((2, spot.size), np.nan)
         if (grid := case.attempt.grid) and has_formula(grid.run.model, grid.run.option):
@@ -109,7 +114,7 @@ def sweep_errors(source: Table, cases: Sequence[SweepCase], interior: Interior) 
         )
         if (grid := case.attempt.solved) and isinstance(grid.run, UniformRun):
             norms = errors.norms(errors.true_error(grid.load()), grid.run.grid, interior, "_exact")
-        keys = {key: label(value) for key, value in case.changes.items()}
+        keys = case.labels
         found = {
             "varied": case.varied,
             "scheme": case.scheme,

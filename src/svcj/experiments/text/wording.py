@@ -58,14 +58,10 @@ def cautions(study: Study) -> Iterator[str]:
         f"paper.{key}": getattr(config.paper, key) or "" for key in ("title", "author", "abstract")
     }
     texts |= {"name": config.name} | dict(
-        _docstring(one) for one in study.methods if _is_a_users(one)
+        _docstring(one) for one in study.methods if not methods.has_our_code(one)
     )
     for key, text in texts.items():
         yield from typed.cautions(text, key)
-
-
-def _is_a_users(method: Method) -> bool:
-    return not methods.has_our_code(method)
 
 
 def _docstring(method: Method) -> tuple[str, str]:
@@ -141,9 +137,8 @@ def _front_matter(config: Config, names: str) -> Iterator[Entry]:
     contract, kind = describe_fully(model, config.option.build()), MODELS[family(model)]
     abstract = (
         f"This report prices the {contract} under the {kind} model, and measures {names}. It "
-        "starts "
-        "with how the study differs from the default one, and with what that does to the results. "
-        "It gives no causes, and draws no conclusions."
+        "starts with how the study differs from the default one, and with what that does to the "
+        "results. It gives no causes, and draws no conclusions."
     )
     title = f"Numerical results for the {contract} under the {kind} model"
     for key, usual in (("title", title), ("author", ""), ("abstract", abstract)):

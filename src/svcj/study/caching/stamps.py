@@ -50,7 +50,7 @@ def read(folder: str, rule: str) -> dict[str, Any]:
 def objection(folder: str, job: Job, of: Callable[[str], str | None]) -> str | None:
     """Why the job's files cannot be trusted, if they cannot. `of` gives a file's digest."""
     try:
-        stamp = json.loads(_path(folder, job.rule).read_bytes())
+        stamp = read(folder, job.rule)
         if stamp["key"] != job.recipe.key:
             return "settings-or-code-changed"
         if stamp["inputs"] != digests(job.inputs, of):
@@ -62,16 +62,15 @@ def objection(folder: str, job: Job, of: Callable[[str], str | None]) -> str | N
 
 def withdraw(folder: str, rule: str) -> None:
     """Remove what a rule once wrote at the top of the study's folder, unless it has changed."""
-    stamp = _path(folder, rule)
     try:
-        outputs = json.loads(stamp.read_bytes())["outputs"].items()
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        outputs = read(folder, rule)["outputs"].items()
+    except (KeyError, AttributeError):
         return
     for path_then, digest_then in outputs:
         path = Path(folder, Path(path_then).name)  # the folder may be a copy of another study's
         if digest(str(path)) == digest_then:
             path.unlink(missing_ok=True)
-    stamp.unlink()
+    _path(folder, rule).unlink()
 
 
 def _path(folder: str, rule: str) -> Path:

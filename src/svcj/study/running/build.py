@@ -130,9 +130,8 @@ class Build:
 
         Ask only once the whole Snakefile is read, since a user's rules may add to the paper.
         """
-        if (
-            rule in ("macros", "article_macros", "verify") and self.plan.faults
-        ):  # these need every experiment
+        needs_every_experiment = rule in ("macros", "article_macros", "verify")
+        if needs_every_experiment and self.plan.faults:
             stop(self.plan.faults[0])
         return self.plan.job(rule).inputs
 
